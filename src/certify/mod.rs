@@ -1,0 +1,1 @@
+//! Proof writers and the reconstruction map.

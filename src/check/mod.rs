@@ -1,0 +1,3 @@
+//! The checkers.
+
+pub mod judgement;

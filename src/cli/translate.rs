@@ -1,0 +1,1 @@
+//! `prejudge translate`.

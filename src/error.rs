@@ -1,0 +1,66 @@
+//! The one error type of the library.
+
+use std::io;
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong. The message names the place and the cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file or stream could not be read or written.
+    #[error("{name}: {source}")]
+    #[non_exhaustive]
+    Io {
+        /// The file or stream.
+        name: String,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// A file does not follow its format.
+    #[error("{name}:{line}:{column}: {message}")]
+    #[non_exhaustive]
+    Syntax {
+        /// The file or stream.
+        name: String,
+        /// The line, from 1.
+        line: u64,
+        /// The column, from 1.
+        column: u64,
+        /// The cause.
+        message: String,
+    },
+    /// The request makes no sense for this input.
+    #[error("{0}")]
+    Invalid(String),
+    /// The input is past a stated limit.
+    #[error("{0}")]
+    Limit(String),
+    /// A solver was missing, crashed or contradicted itself.
+    #[error("{0}")]
+    Solver(String),
+}
+
+impl Error {
+    pub(crate) fn io(name: impl ToString, source: io::Error) -> Error {
+        Error::Io { name: name.to_string(), source }
+    }
+
+    pub(crate) fn syntax(
+        name: impl ToString,
+        line: u64,
+        column: u64,
+        message: impl Into<String>,
+    ) -> Error {
+        Error::Syntax { name: name.to_string(), line, column, message: message.into() }
+    }
+
+    pub(crate) fn invalid(message: impl Into<String>) -> Error {
+        Error::Invalid(message.into())
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Error {
+        Error::Limit(message.into())
+    }
+}

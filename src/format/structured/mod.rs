@@ -1,0 +1,1 @@
+//! The formats that hold a sentence tree: QCSP and QCIR.

@@ -1,0 +1,60 @@
+//! A flat list of clauses.
+
+use super::Lit;
+
+/// Clauses stored end to end, with no allocation per clause.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Clauses {
+    /// The literals of all clauses. Those past the last end belong to a clause still being built.
+    pub(crate) lits: Vec<Lit>,
+    /// For each clause, the position in `lits` just past its last literal.
+    pub(crate) ends: Vec<u32>,
+}
+
+impl Clauses {
+    /// The most literals that a formula may hold. Whatever fills a list from outside checks this.
+    pub const MAX_LITERALS: usize = 1 << 30;
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &[Lit] {
+        let start = if index == 0 { 0 } else { self.ends[index - 1] };
+        &self.lits[start as usize..self.ends[index] as usize]
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Lit]> + DoubleEndedIterator + Clone {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    #[inline]
+    pub fn push(&mut self, clause: &[Lit]) {
+        self.lits.extend_from_slice(clause);
+        self.end_clause();
+    }
+
+    /// Closes the clause made of the literals pushed onto `lits` since the last one.
+    #[inline]
+    pub fn end_clause(&mut self) {
+        self.ends.push(self.lits.len() as u32);
+    }
+
+    pub fn clear(&mut self) {
+        self.lits.clear();
+        self.ends.clear();
+    }
+}
+
+impl<C: AsRef<[Lit]>> FromIterator<C> for Clauses {
+    fn from_iter<I: IntoIterator<Item = C>>(clauses: I) -> Clauses {
+        let mut list = Clauses::default();
+        clauses.into_iter().for_each(|clause| list.push(clause.as_ref()));
+        list
+    }
+}

@@ -1,0 +1,152 @@
+//! Literals, prefixes and formulas in prenex conjunctive normal form.
+
+mod answer;
+mod clauses;
+mod lit;
+
+pub use answer::{Answer, Verdict};
+pub use clauses::Clauses;
+pub use lit::{Lit, Var};
+
+use crate::error::{Error, Result};
+
+/// The hash map used throughout.
+pub type HashMap<K, V> = rustc_hash::FxHashMap<K, V>;
+/// The hash set used throughout.
+pub type HashSet<K> = rustc_hash::FxHashSet<K>;
+
+/// Who chooses a variable's value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Quantifier {
+    /// ∃
+    Exists,
+    /// ∀
+    Forall,
+}
+
+/// Variables bound together by one quantifier.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Block {
+    /// The quantifier.
+    pub quantifier: Quantifier,
+    /// The variables it binds.
+    pub vars: Vec<Var>,
+}
+
+/// The comment lines that model counters read.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Counting {
+    /// The word after `c t`: `mc`, `wmc`, `pmc` or `pwmc`.
+    pub task: Option<String>,
+    /// The union of the `c p show` and `c ind` lines, sorted, if there was such a line.
+    pub projection: Option<Vec<Var>>,
+    /// Whether a `c p show` line was there, and so is to be written.
+    pub show_line: bool,
+    /// Whether a `c ind` line was there, and so is to be written.
+    pub ind_line: bool,
+    /// The `c p weight` lines, with each weight as it was written.
+    pub weights: Vec<(Lit, String)>,
+}
+
+/// A formula in conjunctive normal form, with or without a quantifier prefix.
+///
+/// Clauses are kept as given, with any repeated literals and tautologies. A variable that no block
+/// binds is existential and outermost.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Formula {
+    /// Whether this is QDIMACS, which it can be with no block at all.
+    pub(crate) quantified: bool,
+    /// The header's count, or the largest variable mentioned anywhere if that is larger.
+    pub(crate) var_count: u32,
+    /// Non-empty blocks with alternating quantifiers, outermost first. No variable is bound twice.
+    pub(crate) prefix: Vec<Block>,
+    pub(crate) clauses: Clauses,
+    pub(crate) counting: Counting,
+}
+
+impl Formula {
+    /// A CNF formula with no clauses.
+    pub fn new() -> Formula {
+        Formula::default()
+    }
+
+    /// A quantified formula with no clauses and these blocks, outermost first.
+    ///
+    /// # Errors
+    /// If a variable is bound twice.
+    pub fn with_prefix(
+        blocks: impl IntoIterator<Item = (Quantifier, Vec<Var>)>,
+    ) -> Result<Formula> {
+        let mut formula = Formula { quantified: true, ..Formula::default() };
+        let mut bound = HashSet::default();
+        for (quantifier, vars) in blocks {
+            for var in vars {
+                if !bound.insert(var) {
+                    return Err(Error::invalid(format!("variable {var} is bound twice")));
+                }
+                formula.bind(quantifier, var);
+            }
+        }
+        Ok(formula)
+    }
+
+    /// Adds a clause.
+    ///
+    /// # Errors
+    /// If the formula would pass 2³⁰ literals.
+    pub fn add_clause(&mut self, clause: &[Lit]) -> Result<()> {
+        if self.clauses.lits.len() + clause.len() > Clauses::MAX_LITERALS {
+            return Err(Error::limit("the formula has more than 2^30 literals"));
+        }
+        self.var_count = clause.iter().fold(self.var_count, |n, lit| n.max(lit.var().number()));
+        self.clauses.push(clause);
+        Ok(())
+    }
+
+    /// The clauses, in order.
+    pub fn clauses(&self) -> impl ExactSizeIterator<Item = &[Lit]> + Clone {
+        self.clauses.iter()
+    }
+
+    /// The quantifier blocks, outermost first.
+    pub fn prefix(&self) -> &[Block] {
+        &self.prefix
+    }
+
+    /// Whether this is a QBF, written as QDIMACS, and not plain CNF.
+    pub fn is_quantified(&self) -> bool {
+        self.quantified
+    }
+
+    /// The number of variables, which no variable's number exceeds.
+    pub fn var_count(&self) -> u32 {
+        self.var_count
+    }
+
+    /// Binds `var`, which must not be bound yet, inside all others.
+    pub(crate) fn bind(&mut self, quantifier: Quantifier, var: Var) {
+        self.var_count = self.var_count.max(var.number());
+        match self.prefix.last_mut() {
+            Some(block) if block.quantifier == quantifier => block.vars.push(var),
+            _ => self.prefix.push(Block { quantifier, vars: vec![var] }),
+        }
+    }
+
+    /// The prefix with the free variables that occur put in an outermost existential block.
+    pub(crate) fn closed_prefix(&self) -> Vec<Block> {
+        let mut seen: HashSet<Var> =
+            self.prefix.iter().flat_map(|block| block.vars.iter().copied()).collect();
+        let occurring = self.clauses.lits.iter().map(|lit| lit.var());
+        let mut free: Vec<Var> = occurring.filter(|&var| seen.insert(var)).collect();
+        free.sort_unstable();
+        let mut prefix = self.prefix.clone();
+        match prefix.first_mut() {
+            _ if free.is_empty() => {}
+            Some(block) if block.quantifier == Quantifier::Exists => block.vars.extend(free),
+            _ => prefix.insert(0, Block { quantifier: Quantifier::Exists, vars: free }),
+        }
+        prefix
+    }
+}
