@@ -1,0 +1,1 @@
+"""Benchmark campaigns: a plan, a record per run, and reports on the records."""
