@@ -58,6 +58,7 @@ def run(
             stack.enter_context(path.open(mode))
             for path, mode in ((stdin, "rb"), (stdout, "wb"), (stderr, "wb"))
         ]
+        start = time.monotonic()
         child = subprocess.Popen(
             command,
             stdin=streams[0],
@@ -66,7 +67,7 @@ def run(
             preexec_fn=lambda: _guard_orphans(seconds),
         )
         try:
-            _watch(child.pid, seconds, memory_mib, usage)
+            _watch(child.pid, start, seconds, memory_mib, usage)
         finally:
             _end_tree(child.pid, usage)
             child.returncode = usage.status
@@ -84,8 +85,7 @@ def _guard_orphans(seconds: float) -> None:
         resource.setrlimit(resource.RLIMIT_CPU, (cpu_seconds, cpu_seconds))
 
 
-def _watch(pid: int, seconds: float, memory_mib: float, usage: Usage) -> None:
-    start = time.monotonic()
+def _watch(pid: int, start: float, seconds: float, memory_mib: float, usage: Usage) -> None:
     handle = os.pidfd_open(pid)
     try:
         while usage.exceeded is None:

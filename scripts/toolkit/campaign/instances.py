@@ -10,14 +10,14 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, Literal
+from typing import Any, Literal
 
 from toolkit.errors import ToolError
 
 Answer = Literal["true", "false"]
 
 FORMATS = (".cnf", ".dimacs", ".qdimacs", ".qcnf", ".qcir", ".qcsp")
-OPENERS: dict[str, Callable[[Path], IO[bytes] | Any]] = {
+OPENERS: dict[str, Callable[..., Any]] = {
     ".xz": lzma.open,
     ".gz": gzip.open,
     ".bz2": bz2.open,
@@ -114,8 +114,7 @@ def unpack(path: Path, folder: Path) -> Path:
     """A plain copy under a plain name: no solver sees compression or an odd file name."""
     suffix = _uncompressed(path).suffix
     copy = folder / f"input{suffix if suffix in FORMATS else ''}"
-    opener = OPENERS.get(path.suffix, lambda plain: plain.open("rb"))
-    with opener(path) as source, copy.open("wb") as target:
+    with OPENERS.get(path.suffix, open)(path, "rb") as source, copy.open("wb") as target:
         try:
             shutil.copyfileobj(source, target)
         except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:

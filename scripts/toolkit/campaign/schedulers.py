@@ -86,7 +86,6 @@ def slurm(
         f"--array=0-{tasks - 1}" + (f"%{slots}" if slots else ""),
         f"--time={math.ceil(math.ceil(len(jobs) / tasks) * seconds / 60)}",
         f"--mem={settings.memory_limit + _SPARE_MIB}M",
-        f"--chdir={batches}",
-        "--output=%A_%a.log",
+        f"--output={str(batches).replace('%', '%%')}/%A_%a.log",
     ]
     _wait([*command, *extra], script)

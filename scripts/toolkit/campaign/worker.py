@@ -66,7 +66,7 @@ def _run_stage(words: list[str], files: Files, settings: Settings, record: Recor
     program = Path(words[0])
     with program.open("rb") as binary:
         digest = hashlib.file_digest(binary, "sha256").hexdigest()
-    version = _version(program, files.stdout, settings)
+    version = _version(program, files.stderr, settings)
     names = {"in": files.input, "out": files.output, "map": files.map, "proof": files.proof}
     usage = limits.run(
         pipeline.command(words, names),
@@ -95,7 +95,8 @@ def _run_stage(words: list[str], files: Files, settings: Settings, record: Recor
 def _version(program: Path, log: Path, settings: Settings) -> str | None:
     # In the scratch folder, in case the program takes the option for a file to write.
     with contextlib.chdir(log.parent):
-        usage = limits.run([str(program), "--version"], 2, settings.memory_limit, stdout=log)
+        command = [str(program), "--version"]
+        usage = limits.run(command, 2, settings.memory_limit, stdout=log, stderr=log)
     with log.open(errors="replace") as file:
         first = file.readline(200).strip()
     return first if first and usage.status == 0 else None
