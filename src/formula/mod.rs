@@ -60,6 +60,8 @@ pub struct Formula {
     pub(crate) quantified: bool,
     /// The header's count, or the largest variable mentioned anywhere if that is larger.
     pub(crate) var_count: u32,
+    /// How many of the last variables stand for parts of a `p sat` formula, and are in no answer.
+    pub(crate) auxiliary: u32,
     /// Non-empty blocks with alternating quantifiers, outermost first. No variable is bound twice.
     pub(crate) prefix: Vec<Block>,
     pub(crate) clauses: Clauses,

@@ -1,0 +1,125 @@
+//! DIMACS `p sat` formulas, parsed by the `dimacs` crate and turned into clauses with a defined
+//! variable for each operator.
+
+use std::io::Read;
+
+use dimacs::{Formula as Tree, Instance, Sign};
+
+use crate::error::{Error, Result};
+use crate::format::Scanner;
+use crate::formula::{Formula, Lit, Var};
+
+const DEEPEST: usize = 10_000;
+const LONGEST: u64 = 1 << 28;
+/// The crate's parser recurses, so it gets a stack for the deepest formula.
+const STACK: usize = 16_384 * DEEPEST;
+
+/// Reads the formula that follows a header with this many variables.
+pub fn read(scanner: &mut Scanner, declared: u32) -> Result<Formula> {
+    scanner.peek()?;
+    let (name, start) = (scanner.name().to_owned(), scanner.place());
+    let mut bytes = Vec::new();
+    scanner.rest().take(LONGEST + 1).read_to_end(&mut bytes).map_err(|e| Error::io(&name, e))?;
+    if bytes.len() as u64 > LONGEST {
+        return Err(Error::limit(format!("{name}: a `p sat` formula is longer than 256 MiB")));
+    }
+    let error = |(line, column): (u64, u64), cause: String| {
+        let column = if line == 1 { column + start.1 - 1 } else { column };
+        Error::syntax(&name, start.0 + line - 1, column, cause)
+    };
+    let (text, largest) = clean(&bytes).map_err(|(place, cause)| error(place, cause))?;
+    let parse = || match dimacs::parse_dimacs(&text) {
+        Ok(Instance::Sat { formula, .. }) => encode(&formula, declared.max(largest)),
+        Ok(Instance::Cnf { .. }) => unreachable!("the header says `sat`"),
+        Err(failure) => {
+            // The crate shows a location only through `Debug`.
+            let shown = format!("{:?}", failure.loc);
+            let numbers = shown.split(|c: char| !c.is_ascii_digit());
+            let mut numbers = numbers.filter_map(|digits| digits.parse::<u64>().ok());
+            let place = (numbers.next().unwrap_or(0).max(2) - 1, numbers.next().unwrap_or(1));
+            let cause = "expected a literal, `(`, `-(`, `*(`, `+(`, `xor(`, `=(` or a matching `)`";
+            Err(error(place, cause.to_owned()))
+        }
+    };
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, parse);
+        let outcome = thread.map_err(|error| Error::io(&name, error))?.join();
+        outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+/// The text under a header of its own, without comments, and its largest variable. Refuses what
+/// the crate would misread or overflow on.
+fn clean(bytes: &[u8]) -> Result<(String, u32), ((u64, u64), String)> {
+    let mut text = String::from("p satex 1\n");
+    let (mut depth, mut largest) = (0usize, 0);
+    let lines = String::from_utf8_lossy(bytes).replace("\r\n", "\n");
+    for (line, row) in lines.split(['\n', '\r']).zip(1..) {
+        let line = if line.trim_start().starts_with('c') { "" } else { line };
+        let mut number = 0u64;
+        for (byte, column) in line.bytes().zip(1..) {
+            number = if byte.is_ascii_digit() { 10 * number + u64::from(byte - b'0') } else { 0 };
+            depth = (depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
+            let cause = if number > Var::MAX.into() {
+                "the number is out of range".to_owned()
+            } else if depth > DEEPEST {
+                format!("the formula is nested more than {DEEPEST} deep")
+            } else if !b"0123456789()+*=-xor \t".contains(&byte) {
+                format!("`{}` has no place in a formula", byte.escape_ascii())
+            } else {
+                largest = largest.max(number as u32);
+                continue;
+            };
+            return Err(((row, column), cause));
+        }
+        text.extend([line, "\n"]);
+    }
+    Ok((text, largest))
+}
+
+fn encode(tree: &Tree, var_count: u32) -> Result<Formula> {
+    let mut formula = Formula { var_count, ..Formula::new() };
+    let root = define(&mut formula, tree)?;
+    formula.add_clause(&[root])?;
+    Ok(formula)
+}
+
+/// A literal that is true exactly when the tree is.
+fn define(formula: &mut Formula, tree: &Tree) -> Result<Lit> {
+    let parts = match tree {
+        Tree::Lit(lit) => {
+            return Ok(Var::from_index(lit.var().0 as usize).lit(lit.sign() == Sign::Pos));
+        }
+        Tree::Paren(inner) => return define(formula, inner),
+        Tree::Neg(inner) => return Ok(!define(formula, inner)?),
+        Tree::And(parts) | Tree::Or(parts) | Tree::Xor(parts) | Tree::Eq(parts) => parts,
+    };
+    let lits: Vec<Lit> = parts.iter().map(|part| define(formula, part)).collect::<Result<_>>()?;
+    let negated: Vec<Lit> = lits.iter().map(|&lit| !lit).collect();
+    match tree {
+        Tree::And(_) => formula.define_and(&lits),
+        Tree::Or(_) => Ok(!formula.define_and(&negated)?),
+        Tree::Eq(_) => {
+            let (all, none) = (formula.define_and(&lits)?, formula.define_and(&negated)?);
+            Ok(!formula.define_and(&[!all, !none])?)
+        }
+        _ => lits.into_iter().try_fold(!formula.define_and(&[])?, |sum, lit| {
+            let (both, neither) =
+                (formula.define_and(&[sum, lit])?, formula.define_and(&[!sum, !lit])?);
+            formula.define_and(&[!both, !neither])
+        }),
+    }
+}
+
+impl Formula {
+    /// A new auxiliary variable, defined as the conjunction of `inputs`.
+    fn define_and(&mut self, inputs: &[Lit]) -> Result<Lit> {
+        let var = Var::new(self.var_count + 1);
+        let output =
+            var.ok_or_else(|| Error::limit("the formula needs over 2^31 variables"))?.lit(true);
+        self.auxiliary += 1;
+        inputs.iter().try_for_each(|&input| self.add_clause(&[!output, input]))?;
+        self.add_clause(&inputs.iter().map(|&input| !input).chain([output]).collect::<Vec<_>>())?;
+        Ok(output)
+    }
+}

@@ -1,0 +1,129 @@
+use std::io::Read;
+
+use super::*;
+use crate::formula::{Lit, Var};
+use crate::testing::{random_formula, truth};
+
+/// Hands out a few bytes at a time, so that every word meets the end of a buffer.
+struct Trickle(io::Cursor<Vec<u8>>, fastrand::Rng);
+
+impl Read for Trickle {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let count = self.1.usize(1..40).min(into.len());
+        self.0.read(&mut into[..count])
+    }
+}
+
+fn text_of(formula: &Formula) -> String {
+    let mut text = Vec::new();
+    formula.write(&mut text).unwrap();
+    String::from_utf8(text).unwrap()
+}
+
+fn wide_formula(random: &mut fastrand::Rng, clauses: usize) -> Formula {
+    let mut formula = Formula::new();
+    for _ in 0..clauses {
+        let length = random.usize(1..6);
+        let mut lit = |_| {
+            let number = random.u32(1..=Var::MAX) >> random.u32(..31);
+            Var::new(number.max(1)).unwrap().lit(random.bool())
+        };
+        formula.add_clause(&(0..length).map(&mut lit).collect::<Vec<Lit>>()).unwrap();
+    }
+    formula
+}
+
+#[test]
+fn an_independent_parser_reads_what_is_written() {
+    let formula = wide_formula(&mut fastrand::Rng::with_seed(1), 20_000);
+    let text = text_of(&formula);
+    let Ok(::dimacs::Instance::Cnf { clauses, .. }) = ::dimacs::parse_dimacs(&text) else {
+        panic!()
+    };
+    let theirs = |lit: &::dimacs::Lit| {
+        Var::new(lit.var().0 as u32).unwrap().lit(lit.sign() == ::dimacs::Sign::Pos)
+    };
+    let clauses = clauses.iter().map(|c| c.lits().iter().map(theirs).collect::<Vec<_>>());
+    assert_eq!(formula.clauses, clauses.collect());
+    assert_eq!(Formula::parse(text).unwrap(), formula);
+}
+
+#[test]
+fn any_layout_and_any_buffering_read_the_same_and_count_lines_the_same() {
+    for seed in 0..300 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let formula =
+            if seed % 2 == 0 { random_formula(seed) } else { wide_formula(&mut random, 40) };
+        let written = text_of(&formula);
+        let (header, body) = written.split_once('\n').unwrap();
+        let ending = ["\n", "\r\n", "\r"][random.usize(..3)];
+        let blanks = [" ", " ", " ", "\t", "   ", "\n", " \n\n", "\nc 1 0\n", " c -\n", "\ncx\n"];
+        let words = body.split_whitespace().flat_map(|word| [word, blanks[random.usize(..10)]]);
+        let text = format!("{header}\n{}", words.collect::<String>());
+        let lines = text.matches('\n').count() + 2;
+        let text = text.replace('\n', ending);
+        let trickle =
+            |text: String| Trickle(io::Cursor::new(text.into()), fastrand::Rng::with_seed(seed));
+        assert_eq!(Formula::read(trickle(text.clone())).unwrap().clauses, formula.clauses);
+        assert_eq!(Formula::parse(&text).unwrap().prefix, formula.prefix);
+        let broken = format!("{text}{ending}1 22 3x 0 4 5 6 7 8 9 10 11 12 0");
+        let expected = format!("input:{lines}:6: expected a literal, found `3x`");
+        assert_eq!(Formula::parse(&broken).unwrap_err().to_string(), expected);
+        assert_eq!(Formula::read(trickle(broken)).unwrap_err().to_string(), expected);
+    }
+}
+
+#[test]
+fn errors_name_the_place_and_the_cause() {
+    for (text, expected) in [
+        ("p cnf 2 1\n1 -0 0\n", "2:3: expected a literal, found `-0`"),
+        ("p cnf 2 1\n1 -0 0                \n", "2:3: expected a literal, found `-0`"),
+        ("p cnf 2 1\n1 2-1 0               \n", "2:3: expected a literal, found `2-1`"),
+        ("p cnf 2 1\n1 cat 0\n", "2:3: expected a literal, found `cat`"),
+        ("p cnf 2 1\n2147483648 0\n", "2:1: the number is out of range"),
+        ("p cnf 2\n1 0\n", "1:8: expected the number of clauses, but the line ends"),
+        ("p cnf 2 1 7\n1 0\n", "1:11: expected the end of the header"),
+        ("p cnf 1 1\n1 0\np cnf 1 1\n", "3:1: a second header"),
+        ("p cnf 2 3\n1 0\n2", "3:2: the last clause has no closing 0"),
+        ("p cnf 2 1\na 1\ne 2 0\n1 2 0\n", "3:1: the block of line 2 has no closing 0"),
+        ("p cnf 2 1\ne -1 0\n1 0\n", "2:3: the block of line 2 binds the negative -1"),
+        ("c p show 1 x 0\np cnf 1 0\n", "1:12: expected a literal, found `x`"),
+        ("p sat 2\n(*(1\n  2 ?))", "3:5: `?` has no place in a formula"),
+        ("p sat 2\n(*(1 2)))", "2:9: expected a literal"),
+        (&format!("p sat 1\n{}", "(".repeat(20_000)), "2:10001: the formula is nested more"),
+    ] {
+        let message = Formula::parse(text).unwrap_err().to_string();
+        assert!(message.starts_with(&format!("input:{expected}")), "{message}");
+    }
+}
+
+#[test]
+fn counting_lines_are_carried_and_other_comments_are_not() {
+    let text = "c t pwmc\nc ind is a word\nc p show 3 0\np cnf 3 1\nc ind 1 3 0\n\
+                c p weight -1 0.25 0\n1 2 0\n";
+    assert_eq!(
+        text_of(&Formula::parse(text).unwrap()),
+        "c t pwmc\nc p show 1 3 0\nc ind 1 3 0\nc p weight -1 0.25 0\np cnf 3 1\n1 2 0\n"
+    );
+}
+
+#[test]
+fn sat_formulas_keep_their_models() {
+    type Meaning = fn(bool, bool, bool) -> bool;
+    let deep = format!("{}-1{}", "(".repeat(10_000), ")".repeat(10_000));
+    let cases: [(&str, Meaning); 5] = [
+        ("(*(+(1 -2)\nc note\n-(3)))", |a, b, c| (a || !b) && !c),
+        ("(xor(1 2 3))", |a, b, c| a ^ b ^ c),
+        ("(=(1 -2 3))", |a, b, c| a != b && a == c),
+        ("(+(+() *(*() 2)))", |_, b, _| b),
+        (&deep, |a, _, _| !a),
+    ];
+    for (text, meaning) in cases {
+        let formula = Formula::parse(format!("p satex 3\n{text}")).unwrap();
+        for row in 0..8 {
+            let [a, b, c] = [1, 2, 3].map(|n| Var::from_index(n).lit(row >> (n - 1) & 1 == 1));
+            let expected = meaning(a.is_positive(), b.is_positive(), c.is_positive());
+            assert_eq!(truth(&formula, &[a, b, c]), expected, "{text:.40}");
+        }
+    }
+}

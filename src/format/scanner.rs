@@ -1,0 +1,236 @@
+//! Splits text into words and numbers, keeping track of lines and columns.
+
+use std::io::BufRead;
+
+use super::Source;
+use crate::error::{Error, Result};
+use crate::formula::{Clauses, Lit, Var};
+
+/// Longer words are cut to this, and are then no number or keyword.
+const LONGEST_WORD: usize = 4096;
+
+/// A reader of words separated by blanks, on lines ended by LF, CRLF or CR.
+pub struct Scanner {
+    source: Source,
+    /// The bytes consumed, in all and before this line.
+    offset: u64,
+    line_start: u64,
+    line: u64,
+    /// The line and column of the last word looked at.
+    place: (u64, u64),
+    line_is_fresh: bool,
+    word: Vec<u8>,
+}
+
+#[inline]
+fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | 0x0b | 0x0c)
+}
+
+#[inline]
+fn is_separator(byte: u8) -> bool {
+    is_space(byte) || byte == b'\n' || byte == b'\r'
+}
+
+/// The value of the up to eight digits that `bytes` starts with, and their count.
+#[inline]
+fn leading_digits(bytes: [u8; 8]) -> (u32, usize) {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    let digits = u64::from_le_bytes(bytes) ^ (ONES * b'0' as u64);
+    let others = (digits.wrapping_add(ONES * 0x76) | digits) & (ONES * 0x80);
+    let count = others.trailing_zeros() / 8;
+    let digits = digits.wrapping_shl(64 - 8 * count);
+    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    ((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32, count as usize)
+}
+
+/// The variable number and sign of a short literal or zero, and its length with one blank after it.
+#[inline]
+fn short_literal(bytes: &[u8; 16]) -> Option<(u32, bool, usize)> {
+    let sign = usize::from(bytes[0] == b'-');
+    let (number, count) = leading_digits(*bytes[sign..].first_chunk()?);
+    let plain = count > 0 && matches!(bytes[sign + count], b' ' | b'\n' | b'\r' | b'\t');
+    (plain && number >= sign as u32).then_some((number, sign == 1, sign + count + 1))
+}
+
+impl Scanner {
+    pub fn new(source: Source) -> Scanner {
+        let (place, word) = ((1, 1), Vec::new());
+        Scanner { source, offset: 0, line_start: 0, line: 1, place, line_is_fresh: true, word }
+    }
+
+    pub fn name(&self) -> &str {
+        self.source.name()
+    }
+
+    /// The line and column of the last word looked at.
+    pub fn place(&self) -> (u64, u64) {
+        self.place
+    }
+
+    /// The number of bytes read.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// Whether no word has been taken from this line.
+    pub fn line_is_fresh(&self) -> bool {
+        self.line_is_fresh
+    }
+
+    /// An error at the last word looked at.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::syntax(self.name(), self.place.0, self.place.1, message)
+    }
+
+    /// An error that says what the last word taken should have been.
+    pub fn unexpected(&self, expected: &str) -> Error {
+        let more = if self.word.len() > 24 { "..." } else { "" };
+        self.error(match self.word[..self.word.len().min(24)].escape_ascii().to_string() {
+            shown if shown.is_empty() => format!("expected {expected}, but the line ends"),
+            shown => format!("expected {expected}, found `{shown}{more}`"),
+        })
+    }
+
+    /// The first byte of the next word, on this line or a later one.
+    #[inline]
+    pub fn peek(&mut self) -> Result<Option<u8>> {
+        loop {
+            if let Some(byte) = self.peek_in_line()? {
+                return Ok(Some(byte));
+            }
+            match self.source.window(2)? {
+                [] => return Ok(None),
+                [b'\r', b'\n', ..] => self.advance(2),
+                _ => self.advance(1),
+            }
+            (self.line, self.line_start, self.line_is_fresh) = (self.line + 1, self.offset, true);
+        }
+    }
+
+    /// The first byte of the next word on this line.
+    #[inline]
+    pub fn peek_in_line(&mut self) -> Result<Option<u8>> {
+        loop {
+            match self.source.window(1)?.first().copied() {
+                Some(byte) if is_space(byte) => self.advance(1),
+                next => {
+                    self.place = (self.line, self.offset - self.line_start + 1);
+                    return Ok(next.filter(|&byte| !is_separator(byte)));
+                }
+            }
+        }
+    }
+
+    /// Takes the next word on this line, which is empty at its end.
+    pub fn word(&mut self) -> Result<&[u8]> {
+        self.peek_in_line()?;
+        let bytes = self.source.window(LONGEST_WORD)?;
+        self.word.clear();
+        self.word.extend(bytes.iter().take(LONGEST_WORD).take_while(|&&byte| !is_separator(byte)));
+        self.advance(self.word.len());
+        self.line_is_fresh = false;
+        Ok(&self.word)
+    }
+
+    /// Takes the next word on this line as an integer.
+    pub fn integer(&mut self, expected: &str) -> Result<i64> {
+        let word = self.word()?;
+        let digits = word.strip_prefix(b"-").or(word.strip_prefix(b"+")).unwrap_or(word);
+        if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
+            return Err(self.unexpected(expected));
+        }
+        let number = str::from_utf8(word).ok().filter(|word| word.len() < LONGEST_WORD);
+        match number.and_then(|word| word.parse().ok()) {
+            Some(0) if word[0] == b'-' => Err(self.unexpected(expected)),
+            Some(number) => Ok(number),
+            None => Err(self.error("the number is out of range")),
+        }
+    }
+
+    /// Takes the next word on this line as a literal, or as the 0 that ends a list of them.
+    #[inline]
+    pub fn literal(&mut self) -> Result<Option<Lit>> {
+        self.peek_in_line()?;
+        let short = self.source.window(16)?.first_chunk().and_then(short_literal);
+        if let Some((number, negative, length)) = short {
+            self.advance(length - 1);
+            self.line_is_fresh = false;
+            return Ok(Var::new(number).map(|var| var.lit(!negative)));
+        }
+        match self.integer("a literal")? {
+            number if number.unsigned_abs() > Var::MAX.into() => Err(self.error(format!(
+                "the number is out of range: the largest variable is {}",
+                Var::MAX
+            ))),
+            number => Ok(Lit::from_dimacs(number as i32)),
+        }
+    }
+
+    /// Goes to the end of this line.
+    pub fn skip_line(&mut self) -> Result<()> {
+        loop {
+            let bytes = self.source.window(1)?;
+            let (end, length) = (memchr::memchr2(b'\n', b'\r', bytes), bytes.len());
+            self.advance(end.unwrap_or(length));
+            if end.is_some() || length == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Reads what is left for nothing but a decompressor's errors.
+    pub fn drain(&mut self) -> Result<()> {
+        while let length @ 1.. = self.source.window(1)?.len() {
+            self.advance(length);
+        }
+        Ok(())
+    }
+
+    /// Takes as many plainly written literals and zeros as are at hand, which may be none. Gives
+    /// the largest variable number among them.
+    pub fn take_clauses(&mut self, clauses: &mut Clauses) -> Result<u32> {
+        let bytes = self.source.window(16)?;
+        let (mut at, mut largest, mut lines, mut line_start) = (0, 0, 0, None);
+        while let Some(next) = bytes.get(at..).and_then(<[u8]>::first_chunk::<16>) {
+            let length = match short_literal(next) {
+                Some((0, _, length)) => {
+                    clauses.end_clause();
+                    length
+                }
+                Some((number, negative, length)) => {
+                    clauses.lits.push(Lit::from_index((number as usize) << 1 | negative as usize));
+                    largest = largest.max(number);
+                    length
+                }
+                None if is_separator(next[0]) => 1,
+                None => break,
+            };
+            at += length;
+            if next[length - 1] < b' ' {
+                let (last, following) = (next[length - 1], next[length]);
+                if last == b'\n' || (last == b'\r' && following != b'\n') {
+                    (lines, line_start) = (lines + 1, Some(at));
+                }
+            }
+        }
+        let blank = bytes[line_start.unwrap_or(0)..at].iter().all(|&byte| is_separator(byte));
+        self.line_is_fresh = blank && (self.line_is_fresh || lines > 0);
+        self.line += lines;
+        self.line_start = line_start.map_or(self.line_start, |start| self.offset + start as u64);
+        self.advance(at);
+        Ok(largest)
+    }
+
+    /// What is left, to read by other means.
+    pub fn rest(&mut self) -> &mut Source {
+        &mut self.source
+    }
+
+    #[inline]
+    fn advance(&mut self, count: usize) {
+        self.source.consume(count);
+        self.offset += count as u64;
+    }
+}
