@@ -1,1 +1,7 @@
-//! Sets of assignments.
+//! Sets of assignments, with join, projection and ∀-elimination.
+
+mod cover;
+pub mod kernel;
+mod table;
+
+pub use table::Table;
