@@ -1,1 +1,12 @@
 //! Proof writers and the reconstruction map.
+
+mod cases;
+mod map;
+mod map_file;
+mod proof;
+
+pub(crate) use cases::case_lemmas;
+pub use map::Map;
+pub(crate) use map::repair;
+pub use proof::ProofFormat;
+pub(crate) use proof::{Proof, ProofMark, pivot_first};

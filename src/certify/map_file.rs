@@ -1,0 +1,238 @@
+//! The map as a text file. docs/maps.md describes the format.
+
+use std::io::{self, BufRead, BufWriter, Write};
+use std::path::Path;
+use std::str::FromStr;
+
+use super::Map;
+use crate::error::{Error, Result};
+use crate::format::Source;
+use crate::formula::{Clauses, Lit, Quantifier, Var, Verdict};
+
+const MAGIC: &str = "prejudge map";
+const VERSION: u32 = 1;
+
+const KINDS: [(&str, bool); 2] = [("cnf", false), ("qbf", true)];
+const VERDICTS: [(&str, Verdict); 3] =
+    [("true", Verdict::True), ("false", Verdict::False), ("unknown", Verdict::Unknown)];
+const QUANTIFIERS: [(&str, Quantifier); 2] =
+    [("exists", Quantifier::Exists), ("forall", Quantifier::Forall)];
+/// The values of `stand_in` and `needs_move`.
+const OUTPUTS: [(&str, (bool, bool)); 3] =
+    [("trivial", (true, false)), ("move", (false, true)), ("verdict", (false, false))];
+
+fn word_for<T: PartialEq>(words: &[(&'static str, T)], value: T) -> &'static str {
+    words.iter().find(|(_, known)| *known == value).map_or("", |(word, _)| word)
+}
+
+impl Map {
+    /// Writes the map in its versioned text format.
+    ///
+    /// # Errors
+    /// If the writer fails.
+    pub fn write(&self, writer: &mut dyn Write) -> io::Result<()> {
+        let mut out = BufWriter::with_capacity(1 << 16, flate2::CrcWriter::new(writer));
+        writeln!(out, "{MAGIC} {VERSION}")?;
+        let (vars, clauses) = self.original_size;
+        let (kind, quantifier) =
+            (word_for(&KINDS, self.quantified), word_for(&QUANTIFIERS, self.quantifier));
+        writeln!(out, "original {vars} {clauses} {kind} {quantifier}")?;
+        let (vars, clauses) = self.output_size;
+        let (verdict, role) = (
+            word_for(&VERDICTS, self.verdict),
+            word_for(&OUTPUTS, (self.stand_in, self.needs_move)),
+        );
+        writeln!(out, "output {vars} {clauses} {verdict} {role}")?;
+        for range in &self.block {
+            writeln!(out, "b {} {}", range.start(), range.end())?;
+        }
+        if let Some(vars) = &self.renumbered {
+            write_lits(&mut out, b'n', vars.iter().map(|var| var.lit(true)))?;
+        }
+        if !self.witness.is_empty() {
+            write_lits(&mut out, b'w', self.witness.iter().copied())?;
+        }
+        for (tag, list) in [(b'k', &self.checks), (b'r', &self.repairs)] {
+            list.iter().try_for_each(|lits| write_lits(&mut out, tag, lits.iter().copied()))?;
+        }
+        self.names.iter().try_for_each(|name| writeln!(out, "name {name}"))?;
+        out.flush()?;
+        let checksum = out.get_ref().crc().sum();
+        writeln!(out, "end {checksum:08x}")?;
+        out.flush()
+    }
+
+    /// Reads a map from a file, which may be compressed.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is damaged, or comes from a later version.
+    pub fn open(path: impl AsRef<Path>) -> Result<Map> {
+        Map::read(Source::open(path.as_ref())?)
+    }
+
+    #[doc(hidden)]
+    pub fn read(source: Source) -> Result<Map> {
+        let mut lines = Lines { source, text: String::new(), number: 0, sum: flate2::Crc::new() };
+        let mut map = read_header(&mut lines)?;
+        loop {
+            let checksum = lines.sum.sum();
+            let mut line = lines.next()?;
+            match line.word()? {
+                "b" => {
+                    let (first, last) = (line.number::<u32>()?, line.number()?);
+                    let floor = map.block.last().map_or(0, |range| *range.end());
+                    if first <= floor || last < first || last > map.original_size.0 {
+                        return Err(line.damaged("a range of variables is out of order"));
+                    }
+                    map.block.push(first..=last);
+                }
+                "n" => map.renumbered = Some(line.lits()?.iter().map(|lit| lit.var()).collect()),
+                "w" => map.witness = line.lits()?,
+                "k" => line.clause(&mut map.checks)?,
+                "r" => line.clause(&mut map.repairs)?,
+                "name" => map.names.push(line.rest.to_owned()),
+                "end" if line.rest == format!("{checksum:08x}") => return Ok(map),
+                "end" => return Err(line.damaged("its checksum does not match")),
+                other => return Err(line.damaged(&format!("no line starts with {other:.20?}"))),
+            }
+        }
+    }
+}
+
+fn write_lits(out: &mut impl Write, tag: u8, lits: impl Iterator<Item = Lit>) -> io::Result<()> {
+    let mut digits = itoa::Buffer::new();
+    out.write_all(&[tag])?;
+    for lit in lits {
+        out.write_all(b" ")?;
+        out.write_all(digits.format(lit.to_dimacs()).as_bytes())?;
+    }
+    out.write_all(b"\n")
+}
+
+fn read_header(lines: &mut Lines) -> Result<Map> {
+    if !lines.source.peek()?.starts_with(MAGIC.as_bytes()) {
+        let cause = format!("this is not a map: it does not start with `{MAGIC}`");
+        return Err(Error::syntax(lines.source.name(), 1, 1, cause));
+    }
+    let mut line = lines.next()?;
+    MAGIC.split(' ').try_for_each(|word| line.choice(&[(word, ())]))?;
+    let version: u32 = line.number()?;
+    if version != VERSION {
+        let cause = format!("the map has version {version}, and this prejudge reads {VERSION}");
+        return Err(line.error(cause));
+    }
+    let mut line = lines.next()?;
+    line.choice(&[("original", ())])?;
+    let original_size = line.size()?;
+    let (quantified, quantifier) = (line.choice(&KINDS)?, line.choice(&QUANTIFIERS)?);
+    let mut line = lines.next()?;
+    line.choice(&[("output", ())])?;
+    let output_size = line.size()?;
+    let (verdict, (stand_in, needs_move)) = (line.choice(&VERDICTS)?, line.choice(&OUTPUTS)?);
+    Ok(Map {
+        quantified,
+        verdict,
+        original_size,
+        output_size,
+        quantifier,
+        block: Vec::new(),
+        needs_move,
+        stand_in,
+        renumbered: None,
+        checks: Clauses::default(),
+        witness: Vec::new(),
+        repairs: Clauses::default(),
+        names: Vec::new(),
+    })
+}
+
+struct Lines {
+    source: Source,
+    text: String,
+    number: u64,
+    /// The checksum of the lines read so far, each ended by a line feed alone.
+    sum: flate2::Crc,
+}
+
+impl Lines {
+    fn next(&mut self) -> Result<Line<'_>> {
+        self.text.clear();
+        self.number += 1;
+        let outcome = self.source.read_line(&mut self.text);
+        let rest = self.text.trim_end_matches(['\n', '\r']);
+        self.sum.update(rest.as_bytes());
+        self.sum.update(b"\n");
+        let line = Line { name: self.source.name(), number: self.number, column: 1, read: 0, rest };
+        match outcome {
+            Ok(0) => Err(line.damaged("it stops before its `end` line")),
+            Ok(_) => Ok(line),
+            Err(error) => Err(line.damaged(&error.to_string())),
+        }
+    }
+}
+
+struct Line<'a> {
+    name: &'a str,
+    number: u64,
+    /// Where the last word began.
+    column: u64,
+    read: u64,
+    rest: &'a str,
+}
+
+impl<'a> Line<'a> {
+    fn error(&self, cause: String) -> Error {
+        Error::syntax(self.name, self.number, self.column, cause)
+    }
+
+    fn damaged(&self, cause: &str) -> Error {
+        self.error(format!("the map is damaged: {cause}"))
+    }
+
+    fn word(&mut self) -> Result<&'a str> {
+        let (word, rest) = self.rest.split_once(' ').unwrap_or((self.rest, ""));
+        self.column = self.read + 1;
+        self.read += word.len() as u64 + 1;
+        self.rest = rest;
+        if word.is_empty() { Err(self.damaged("a word is missing")) } else { Ok(word) }
+    }
+
+    fn number<T: FromStr>(&mut self) -> Result<T> {
+        self.word()?.parse().map_err(|_| self.damaged("expected a number"))
+    }
+
+    fn size(&mut self) -> Result<(u32, u64)> {
+        let vars = self.number()?;
+        if vars > Var::MAX {
+            return Err(self.damaged("the count of variables is out of range"));
+        }
+        Ok((vars, self.number()?))
+    }
+
+    fn choice<T: Copy>(&mut self, words: &[(&str, T)]) -> Result<T> {
+        let word = self.word()?;
+        let found = words.iter().find(|(known, _)| *known == word);
+        found.map(|&(_, value)| value).ok_or_else(|| {
+            let words: Vec<&str> = words.iter().map(|(known, _)| *known).collect();
+            self.damaged(&format!("expected {}", words.join(" or ")))
+        })
+    }
+
+    fn lits(&mut self) -> Result<Vec<Lit>> {
+        let mut lits = Vec::new();
+        while !self.rest.is_empty() {
+            let lit = Lit::from_dimacs(self.number()?);
+            lits.push(lit.ok_or_else(|| self.damaged("expected a literal"))?);
+        }
+        Ok(lits)
+    }
+
+    fn clause(&mut self, list: &mut Clauses) -> Result<()> {
+        let lits = self.lits()?;
+        if lits.is_empty() || list.lits.len() + lits.len() > u32::MAX as usize {
+            return Err(self.damaged("a clause is empty, or there are too many"));
+        }
+        list.push(&lits);
+        Ok(())
+    }
+}
