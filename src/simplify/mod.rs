@@ -1,1 +1,88 @@
-//! The schedule and the passes.
+//! The simplifier: a schedule of passes over one store of clauses.
+
+mod budget;
+mod definition;
+mod freeze;
+mod options;
+mod output;
+mod pass;
+mod passes;
+mod propagator;
+mod runner;
+mod schedule;
+mod stats;
+mod store;
+#[cfg(test)]
+mod tests;
+
+use std::time::Instant;
+
+pub use options::{Cancel, Freeze, Hooks, Options, Progress};
+pub use pass::{Pass, Passes};
+pub use stats::{PassStats, Size, Stats, Stop};
+
+pub use crate::certify::ProofFormat;
+use crate::certify::{Map, Proof};
+use crate::error::{Error, Result};
+use crate::formula::{Formula, Verdict};
+use budget::Limits;
+use runner::Runner;
+use store::Store;
+
+/// The outcome of a run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Simplified {
+    /// The truth value, if the run found it.
+    pub verdict: Verdict,
+    /// A formula with the same truth value, in a form that every solver takes. Once decided it is
+    /// the trivial true or false formula, unless it is true and has frozen variables.
+    pub formula: Formula,
+    /// The way back to the original, if [`Options::map`] asked for it.
+    pub map: Option<Map>,
+    /// What each pass did.
+    pub stats: Stats,
+}
+
+/// Simplifies a formula, keeping its truth value.
+///
+/// # Errors
+/// If the options do not suit the formula, as when a frozen variable is not outermost.
+pub fn simplify(formula: Formula, options: &Options) -> Result<Simplified> {
+    simplify_with(formula, options, Hooks::default())
+}
+
+/// Simplifies a formula like [`simplify`], with a proof or reports of progress.
+///
+/// # Errors
+/// If the options do not suit the formula, or the proof cannot be written.
+pub fn simplify_with(formula: Formula, options: &Options, hooks: Hooks<'_>) -> Result<Simplified> {
+    simplify_by(&schedule::run, formula, options, hooks)
+}
+
+fn simplify_by(
+    schedule: &dyn Fn(&mut Runner),
+    formula: Formula,
+    options: &Options,
+    hooks: Hooks<'_>,
+) -> Result<Simplified> {
+    let start = Instant::now();
+    if !(options.effort >= 0.0 && options.effort.is_finite()) {
+        return Err(Error::invalid(format!("the effort is {}, not 0 or more", options.effort)));
+    }
+    if formula.quantified && matches!(hooks.proof, Some((_, ProofFormat::Binary))) {
+        return Err(Error::invalid("a binary proof is for CNF only: QRAT has no binary form"));
+    }
+    let limits = Limits::new(options);
+    let proof = hooks.proof.map(|(writer, format)| Proof::new(writer, format));
+    let (mut store, original) = Store::load(formula, options, proof)?;
+    let mut runner = Runner::new(&mut store, options, &limits, hooks.progress);
+    schedule(&mut runner);
+    let (passes, decided_by) = runner.finish();
+    let (verdict, before, after) = (store.verdict(), original.size, store.size());
+    let remains = store.finish().map_err(|error| Error::io("the proof", error))?;
+    let (formula, map) = output::assemble(remains, original, verdict, options);
+    let (stopped, seconds) = (limits.stopped(), start.elapsed().as_secs_f64());
+    let stats = Stats { version: 1, verdict, before, after, passes, decided_by, stopped, seconds };
+    Ok(Simplified { verdict, formula, map, stats })
+}

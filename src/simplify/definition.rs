@@ -1,0 +1,172 @@
+//! Finds clauses that define a variable as a function of others.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::budget::Budget;
+use super::store::{ClauseId, Database};
+use crate::formula::{Lit, Var};
+use crate::relation::Table;
+
+/// The most clauses of one variable that are searched for an if-then-else or a table.
+const MOST_CANDIDATES: usize = 64;
+/// The most inputs of a definition found by a table.
+const TABLE_INPUTS: usize = 8;
+
+pub type Ids = SmallVec<[ClauseId; 6]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Function {
+    And,
+    /// Condition, then, else. An exclusive or is the case of opposite branches.
+    IfThenElse,
+}
+
+/// Clauses that say `output = function(inputs)`.
+pub struct Gate {
+    pub function: Function,
+    pub output: Lit,
+    pub inputs: SmallVec<[Lit; 4]>,
+    pub clauses: Ids,
+}
+
+/// Scratch space for finding gates.
+pub struct GateFinder {
+    /// For each literal, the binary clause by which the output implies it.
+    implied_by: Vec<Option<ClauseId>>,
+    ternaries: Vec<([Lit; 2], ClauseId)>,
+    cases: Vec<(Lit, Lit, [ClauseId; 2])>,
+}
+
+impl GateFinder {
+    pub fn new(db: &Database) -> GateFinder {
+        GateFinder {
+            implied_by: vec![None; db.lit_limit()],
+            ternaries: Vec::new(),
+            cases: Vec::new(),
+        }
+    }
+
+    /// Appends the gates whose output is `var`.
+    pub fn find(&mut self, db: &Database, var: Var, gates: &mut Vec<Gate>, budget: &mut Budget) {
+        budget.spend(2 + 3 * db.var_occurrences(var));
+        self.find_ands(db, var.lit(true), gates);
+        self.find_ands(db, var.lit(false), gates);
+        self.find_choices(db, var.lit(true), gates);
+    }
+
+    fn find_ands(&mut self, db: &Database, output: Lit, gates: &mut Vec<Gate>) {
+        let binaries = db.occurrences(!output).filter_map(|id| match *db.clause(id) {
+            [a, b] => Some((if a == !output { b } else { a }, id)),
+            _ => None,
+        });
+        let mut count = 0;
+        for (input, id) in binaries.clone() {
+            self.implied_by[input.index()] = Some(id);
+            count += 1;
+        }
+        if count == 0 {
+            return;
+        }
+        for id in db.occurrences(output).filter(|&id| (2..=count + 1).contains(&db.len(id))) {
+            let inputs = db.clause(id).iter().filter(|&&lit| lit != output).map(|&lit| !lit);
+            let halves: Option<Ids> =
+                inputs.clone().map(|lit| self.implied_by[lit.index()]).collect();
+            if let Some(mut clauses) = halves {
+                clauses.push(id);
+                gates.push(Gate {
+                    function: Function::And,
+                    output,
+                    inputs: inputs.collect(),
+                    clauses,
+                });
+            }
+        }
+        binaries.for_each(|(input, _)| self.implied_by[input.index()] = None);
+    }
+
+    /// Pairs up clauses that say "if c, the output equals t", for both values of c.
+    fn find_choices(&mut self, db: &Database, output: Lit, gates: &mut Vec<Gate>) {
+        let ternaries = |lit: Lit| {
+            db.occurrences(lit).filter_map(move |id| match *db.clause(id) {
+                [a, b, c] if a == lit => Some(([b, c], id)),
+                [a, b, c] if b == lit => Some(([a, c], id)),
+                [a, b, _] => Some(([a, b], id)),
+                _ => None,
+            })
+        };
+        self.ternaries.clear();
+        self.ternaries.extend(ternaries(output));
+        if self.ternaries.len() < 2 {
+            return;
+        }
+        self.ternaries.sort_unstable();
+        self.cases.clear();
+        for ([a, b], id) in ternaries(!output) {
+            for (condition, branch, partner) in [(!a, b, [a, !b]), (!b, a, [!a, b])] {
+                if let Ok(at) = self.ternaries.binary_search_by_key(&partner, |&(lits, _)| lits) {
+                    self.cases.push((condition, branch, [id, self.ternaries[at].1]));
+                }
+            }
+        }
+        self.cases.truncate(MOST_CANDIDATES);
+        for &(condition, then, first) in self.cases.iter().filter(|case| case.0.is_positive()) {
+            if let Some(&(_, other, second)) = self.cases.iter().find(|case| case.0 == !condition) {
+                gates.push(Gate {
+                    function: Function::IfThenElse,
+                    output,
+                    inputs: smallvec![condition, then, other],
+                    clauses: first.into_iter().chain(second).collect(),
+                });
+            }
+        }
+    }
+}
+
+/// A minimal set of short clauses, with nothing deeper than `var`, that leave it at most one value.
+/// That is so when their judgement on the other variables, with `var` struck out, is empty.
+pub fn define_by_table(db: &Database, var: Var, budget: &mut Budget) -> Option<Ids> {
+    budget.spend(4 * db.var_occurrences(var));
+    let usable = |&id: &ClauseId| {
+        db.len(id) <= TABLE_INPUTS && db.clause_depth(db.clause(id)) <= db.depth(var)
+    };
+    let mut ids: Vec<ClauseId> = db.clauses_of(var).filter(usable).collect();
+    ids.sort_by_key(|&id| db.len(id));
+    ids.truncate(MOST_CANDIDATES);
+    let rest = |id: ClauseId| -> SmallVec<[Lit; TABLE_INPUTS]> {
+        db.clause(id).iter().copied().filter(|lit| lit.var() != var).collect()
+    };
+    // A clause with a literal whose negation is in no other candidate cannot be needed.
+    let mut lits: Vec<Lit> = ids.iter().flat_map(|&id| rest(id)).collect();
+    lits.sort_unstable();
+    budget.spend(4 * lits.len());
+    ids.retain(|&id| rest(id).iter().all(|&lit| lits.binary_search(&!lit).is_ok()));
+    let mut scope: SmallVec<[Var; 16]> = SmallVec::new();
+    ids.retain(|&id| {
+        let before = scope.len();
+        for lit in rest(id) {
+            if !scope.contains(&lit.var()) {
+                scope.push(lit.var());
+            }
+        }
+        let fits = scope.len() <= TABLE_INPUTS;
+        scope.truncate(if fits { scope.len() } else { before });
+        fits
+    });
+    scope.sort_unstable();
+    let mut contradict = |ids: &[ClauseId]| {
+        budget.spend(6 * ids.len());
+        let mut table = Table::full(&scope);
+        ids.iter().for_each(|&id| table.add_clause(&rest(id)));
+        table.is_empty()
+    };
+    if !contradict(&ids) {
+        return None;
+    }
+    for at in (0..ids.len()).rev() {
+        let id = ids.remove(at);
+        if !contradict(&ids) {
+            ids.insert(at, id);
+        }
+    }
+    Some(ids.into())
+}

@@ -1,0 +1,101 @@
+//! Turns what is left in the store into a formula that every solver takes, and into its map.
+
+use super::Options;
+use super::freeze::Frozen;
+use super::store::{Original, Remains};
+use crate::certify::Map;
+use crate::formula::{Block, Clauses, Counting, Formula, HashSet, Quantifier, Var, Verdict};
+
+pub fn assemble(
+    remains: Remains,
+    original: Original,
+    verdict: Verdict,
+    options: &Options,
+) -> (Formula, Option<Map>) {
+    let Remains { prefix, clauses, repairs, witness } = remains;
+    let Original { quantified, var_count, size, quantifier, block, frozen, counting } = original;
+    let stand_in = verdict == Verdict::False || (verdict == Verdict::True && frozen.is_empty());
+    let needs_move = !stand_in && prefix.first().is_some_and(|b| b.quantifier == quantifier);
+    let checks = options.map.then(|| outermost_clauses(&prefix, &clauses, quantifier));
+
+    let mut kept: Vec<Var> = prefix.iter().flat_map(|block| block.vars.iter().copied()).collect();
+    let mut formula = Formula { quantified, var_count: 0, auxiliary: 0, prefix, clauses, counting };
+    let mut renumbered = None;
+    match frozen {
+        Frozen::Every => formula.var_count = var_count,
+        Frozen::Listed(vars) => {
+            kept.extend(vars);
+            formula.var_count = kept.iter().map(|var| var.number()).max().unwrap_or(0);
+            if options.compact {
+                kept.sort_unstable();
+                kept.dedup();
+                compact(&mut formula, &kept);
+                renumbered = Some(kept);
+            }
+        }
+    }
+    if stand_in {
+        add_units(&mut formula, Var::from_index(1), verdict);
+    } else if formula.clauses.is_empty() && (quantified || formula.var_count == 0) {
+        // QDIMACS forbids an empty matrix, so it gets a unit on a variable that means nothing.
+        if let Some(spare) = Var::new(formula.var_count + 1) {
+            add_units(&mut formula, spare, Verdict::True);
+        }
+    }
+    if !quantified {
+        formula.prefix.clear();
+    }
+    let map = checks.map(|checks| Map {
+        quantified,
+        verdict,
+        original_size: (var_count, size.clauses),
+        output_size: (formula.var_count, formula.clauses.len() as u64),
+        quantifier,
+        block,
+        needs_move,
+        stand_in,
+        renumbered,
+        checks,
+        witness,
+        repairs,
+        names: Vec::new(),
+    });
+    (formula, map)
+}
+
+/// Makes an empty formula the trivial one with this truth value.
+fn add_units(formula: &mut Formula, var: Var, verdict: Verdict) {
+    formula.bind(Quantifier::Exists, var);
+    formula.clauses.push(&[var.lit(true)]);
+    if verdict == Verdict::False {
+        formula.clauses.push(&[var.lit(false)]);
+    }
+}
+
+/// The clauses that a winning move has to satisfy by itself.
+fn outermost_clauses(prefix: &[Block], clauses: &Clauses, mover: Quantifier) -> Clauses {
+    match prefix {
+        _ if mover == Quantifier::Forall => Clauses::default(),
+        [_] => clauses.clone(),
+        [first, ..] if first.quantifier == mover => {
+            let outer: HashSet<Var> = first.vars.iter().copied().collect();
+            clauses
+                .iter()
+                .filter(|clause| clause.iter().all(|l| outer.contains(&l.var())))
+                .collect()
+        }
+        _ => Clauses::default(),
+    }
+}
+
+/// Gives each of the ascending variables its position as its number.
+fn compact(formula: &mut Formula, kept: &[Var]) {
+    let number = super::store::Numbering::of(kept, formula.clauses.lits.len());
+    let Formula { var_count, prefix, clauses, counting, .. } = formula;
+    let Counting { projection, weights, .. } = counting;
+    let vars = prefix.iter_mut().flat_map(|block| &mut block.vars);
+    vars.chain(projection.iter_mut().flatten()).for_each(|var| *var = number.var(*var));
+    let lits = clauses.lits.iter_mut().chain(weights.iter_mut().map(|(lit, _)| lit));
+    lits.for_each(|lit| *lit = number.lit(*lit));
+    *var_count = kept.len() as u32;
+}

@@ -1,0 +1,83 @@
+//! Blocked clauses (A. Biere, F. Lonsing and M. Seidl, "Blocked clause elimination for QBF") and
+//! blocked literals (M. Heule, M. Seidl and A. Biere, "Blocked literals are universal").
+//!
+//! A literal is blocked in a clause if every resolvent on it is a tautology on a variable that is
+//! no deeper. Where the rest of the clause is false so far, its player can then choose it freely:
+//! an existential one satisfies the clause, and a universal one is struck from it.
+
+use std::collections::VecDeque;
+
+use crate::formula::Lit;
+use crate::simplify::budget::Budget;
+use crate::simplify::store::{ClauseId, Reader, Store};
+
+/// A literal with more resolution partners than this is not tried.
+const MOST_PARTNERS: usize = 2000;
+
+pub fn run(store: &mut Store, budget: &mut Budget) {
+    budget.spend(store.var_limit() / 2);
+    let lits = store.vars().flat_map(|var| [var.lit(true), var.lit(false)]);
+    let changed = |lit| store.is_unseen(Reader::Blocked, lit);
+    let mut pivots: Vec<Lit> = lits.filter(|&lit| changed(lit) || changed(!lit)).collect();
+    pivots.sort_by_key(|&lit| store.count(!lit));
+    let mut queued = vec![false; store.lit_limit()];
+    pivots.iter().for_each(|lit| queued[lit.index()] = true);
+    let mut queue = VecDeque::from(pivots);
+    let mut clashes = vec![false; store.lit_limit()];
+    let (mut candidates, mut partners): (Vec<ClauseId>, Vec<ClauseId>) = Default::default();
+    while let Some(pivot) = queue.pop_front() {
+        queued[pivot.index()] = false;
+        store.see(Reader::Blocked, !pivot);
+        if store.is_frozen(pivot.var()) || store.count(!pivot) > MOST_PARTNERS {
+            continue;
+        }
+        budget.spend(4 + store.var_occurrences(pivot.var()));
+        partners.clear();
+        partners.extend(store.occurrences(!pivot));
+        candidates.extend(store.occurrences(pivot));
+        for id in candidates.drain(..) {
+            if store.is_done() || budget.is_exhausted() {
+                return;
+            }
+            if !is_blocked(store, id, pivot, &mut partners, &mut clashes, budget) {
+                continue;
+            }
+            budget.spend(3 * store.len(id));
+            for &lit in store.clause(id) {
+                if !std::mem::replace(&mut queued[(!lit).index()], true) {
+                    queue.push_back(!lit);
+                }
+            }
+            if store.is_universal(pivot.var()) {
+                store.remove_blocked_literal(id, pivot);
+            } else {
+                store.remove_redundant(id, pivot, &[]);
+            }
+        }
+    }
+}
+
+/// A partner that is not a tautology moves to the front, as it is likely to stop the next too.
+fn is_blocked(
+    store: &Store,
+    id: ClauseId,
+    pivot: Lit,
+    partners: &mut [ClauseId],
+    clashes: &mut [bool],
+    budget: &mut Budget,
+) -> bool {
+    let clause = store.clause(id);
+    let (depth, own_level) = (store.depth(pivot.var()), store.is_protected(pivot.var()));
+    for &lit in clause {
+        let outer =
+            store.depth(lit.var()) <= depth && (!own_level || store.is_protected(lit.var()));
+        clashes[(!lit).index()] = outer && lit != pivot;
+    }
+    budget.spend(2 + clause.len() / 2);
+    let open = partners.iter().position(|&partner| {
+        budget.spend(1 + store.len(partner) / 8);
+        !store.clause(partner).iter().any(|lit| clashes[lit.index()])
+    });
+    clause.iter().for_each(|&lit| clashes[(!lit).index()] = false);
+    open.map(|at| partners.swap(0, at)).is_none()
+}

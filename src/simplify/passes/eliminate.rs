@@ -1,0 +1,192 @@
+//! Bounded variable elimination (N. Eén and A. Biere, "Effective preprocessing in SAT through
+//! variable and clause elimination").
+//!
+//! An existential variable's clauses give way to their resolvents if those are few. That is sound
+//! under quantifiers when the clauses of one polarity hold nothing deeper than the variable, since
+//! they alone then say which value to take. A definition by outer variables says so too, and makes
+//! the resolvents among the other clauses needless.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::subsume;
+use crate::formula::{Clauses, Lit, Var};
+use crate::simplify::budget::Budget;
+use crate::simplify::definition::{Gate, GateFinder, Ids, define_by_table};
+use crate::simplify::store::{ClauseId, Reader, Store};
+
+/// A variable with more clauses than this in both polarities is not tried.
+const MOST_OCCURRENCES: usize = 200;
+
+/// What an elimination may cost.
+#[derive(Clone, Copy)]
+pub struct Bound {
+    /// How many more clauses it may leave than it removes.
+    pub excess: usize,
+    /// The longest resolvent, unless one of its parents is as long.
+    pub length: usize,
+}
+
+pub fn run(store: &mut Store, budget: &mut Budget, bound: Bound) {
+    budget.spend(store.var_limit() / 2);
+    let score = |store: &Store, var: Var| store.count(var.lit(true)) * store.count(var.lit(false));
+    let changed =
+        |var: Var| [true, false].iter().any(|&v| store.is_unseen(Reader::Eliminate, var.lit(v)));
+    let candidates = store.vars().filter(|&var| store.can_pivot(var) && changed(var));
+    let mut queue: BinaryHeap<_> =
+        candidates.map(|var| Reverse((score(store, var), var))).collect();
+    if queue.is_empty() {
+        return;
+    }
+    let mut queued = vec![false; store.var_limit()];
+    queue.iter().for_each(|Reverse((_, var))| queued[var.index()] = true);
+    let mut eliminator = Eliminator::new(store, bound);
+    while let Some(Reverse((known, var))) = queue.pop() {
+        budget.spend(12);
+        if store.is_done() || budget.is_exhausted() {
+            return;
+        }
+        if score(store, var) > known {
+            queue.push(Reverse((score(store, var), var)));
+            continue;
+        }
+        queued[var.index()] = false;
+        store.see(Reader::Eliminate, var.lit(true));
+        store.see(Reader::Eliminate, var.lit(false));
+        let Some(outer) = eliminator.plan(store, var, budget) else { continue };
+        let around = store.clauses_of(var).flat_map(|id| store.clause(id));
+        let neighbours: Vec<Var> = around.map(|lit| lit.var()).collect();
+        budget.spend(4 * (neighbours.len() + eliminator.resolvents.lits.len()));
+        let first = store.next_id();
+        eliminator.commit(store, outer);
+        subsume::run_from(store, first, budget);
+        for neighbour in neighbours {
+            if store.can_pivot(neighbour)
+                && !std::mem::replace(&mut queued[neighbour.index()], true)
+            {
+                queue.push(Reverse((score(store, neighbour), neighbour)));
+            }
+        }
+    }
+}
+
+struct Eliminator {
+    bound: Bound,
+    finder: GateFinder,
+    gates: Vec<Gate>,
+    /// The definition in use, or nothing.
+    definition: Ids,
+    resolvents: Clauses,
+}
+
+impl Eliminator {
+    fn new(store: &Store, bound: Bound) -> Eliminator {
+        Eliminator {
+            bound,
+            finder: GateFinder::new(store),
+            gates: Vec::new(),
+            definition: Ids::new(),
+            resolvents: Clauses::default(),
+        }
+    }
+
+    /// Collects the resolvents if they are within the bound, and gives an outer polarity.
+    fn plan(&mut self, store: &Store, var: Var, budget: &mut Budget) -> Option<Lit> {
+        let mut sides = [var.lit(true), var.lit(false)];
+        sides.sort_by_key(|&lit| store.count(lit));
+        let counts = sides.map(|lit| store.count(lit));
+        if counts[1] == 0 || counts[0] > MOST_OCCURRENCES || counts[1] > 20 * MOST_OCCURRENCES {
+            return None;
+        }
+        let is_outer = |id: ClauseId| store.clause_depth(store.clause(id)) <= store.depth(var);
+        self.gates.clear();
+        self.finder.find(store, var, &mut self.gates, budget);
+        let usable =
+            self.gates.drain(..).filter(|gate| gate.clauses.iter().all(|&id| is_outer(id)));
+        if let Some(gate) = usable.min_by_key(|gate| gate.clauses.len()) {
+            self.definition = gate.clauses;
+            return self.resolve(store, var, budget).then_some(sides[0]);
+        }
+        self.definition.clear();
+        budget.spend(2 * (counts[0] + counts[1]));
+        let outer = sides.into_iter().find(|&lit| store.occurrences(lit).all(is_outer));
+        if outer.is_some() && self.resolve(store, var, budget) {
+            return outer;
+        }
+        self.definition = define_by_table(store, var, budget)?;
+        self.resolve(store, var, budget).then_some(sides[0])
+    }
+
+    fn resolve(&mut self, store: &Store, var: Var, budget: &mut Budget) -> bool {
+        let most = store.var_occurrences(var) + self.bound.excess;
+        self.resolvents.clear();
+        for first in store.occurrences(var.lit(true)) {
+            let with_all = self.definition.is_empty() || self.definition.contains(&first);
+            budget.spend(store.count(var.lit(false)) / 2);
+            for second in store.occurrences(var.lit(false)) {
+                if !with_all && !self.definition.contains(&second) {
+                    continue;
+                }
+                let (a, b) = (store.clause(first), store.clause(second));
+                budget.spend(2 + (a.len() + b.len()) / 2);
+                let Some(length) = push_resolvent(&mut self.resolvents, a, b, var) else {
+                    continue;
+                };
+                let longest = self.bound.length.max(a.len()).max(b.len());
+                if length > longest || self.resolvents.len() > most {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    fn commit(&self, store: &mut Store, outer: Lit) {
+        for resolvent in self.resolvents.iter() {
+            store.add_implied(resolvent);
+        }
+        if !self.definition.is_empty() {
+            let uses: Vec<ClauseId> =
+                store.clauses_of(outer.var()).filter(|id| !self.definition.contains(id)).collect();
+            for id in uses {
+                let premises = self.premises_for(store, id, outer.var());
+                store.remove_entailed(id, &premises);
+            }
+        }
+        store.eliminate(outer);
+    }
+
+    /// The definition and its resolvents with a clause, which together entail that clause.
+    fn premises_for(&self, store: &Store, id: ClauseId, var: Var) -> Clauses {
+        let mut premises = Clauses::default();
+        if store.is_proving() {
+            let clause = store.clause(id);
+            for part in self.definition.iter().map(|&part| store.clause(part)) {
+                premises.push(part);
+                if part.contains(&var.lit(true)) != clause.contains(&var.lit(true)) {
+                    push_resolvent(&mut premises, part, clause, var);
+                }
+            }
+        }
+        premises
+    }
+}
+
+/// Appends the resolvent of two sorted clauses and gives its length, unless it is a tautology.
+pub fn push_resolvent(list: &mut Clauses, a: &[Lit], b: &[Lit], pivot: Var) -> Option<usize> {
+    let start = list.lits.len();
+    let (mut i, mut j) = (0, 0);
+    while let (Some(&x), Some(&y)) = (a.get(i), b.get(j)) {
+        i += usize::from(x.var() <= y.var());
+        j += usize::from(y.var() <= x.var());
+        if x != !y {
+            list.lits.push(x.min(y));
+        } else if x.var() != pivot {
+            list.lits.truncate(start);
+            return None;
+        }
+    }
+    list.lits.extend(a[i..].iter().chain(&b[j..]));
+    list.end_clause();
+    Some(list.lits.len() - start)
+}

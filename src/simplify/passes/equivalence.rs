@@ -1,0 +1,118 @@
+//! Substitution of equivalent literals: the strongly connected components of the implications that
+//! binary clauses state.
+//!
+//! Each is replaced by the outermost of its component, whose value it can copy. A universal that is
+//! equivalent to anything not inside it makes the formula false, as universal reduction then finds.
+
+use crate::formula::{Lit, Var};
+use crate::simplify::budget::Budget;
+use crate::simplify::store::{ClauseId, Cursor, Store};
+
+pub fn run(store: &mut Store, budget: &mut Budget) {
+    let first = store.cursor(Cursor::Equivalence);
+    budget.spend((store.next_id().index() - first.index()) / 8);
+    // A new cycle passes through a new binary clause.
+    let binaries = store.ids_from(first).filter(|&id| store.len(id) == 2);
+    let starts: Vec<Lit> = binaries.map(|id| store.clause(id)[0]).collect();
+    if starts.is_empty() {
+        return store.set_cursor(Cursor::Equivalence, store.next_id());
+    }
+    let Some(components) = components(store, &starts, budget) else { return };
+    store.set_cursor(Cursor::Equivalence, store.next_id());
+    if !components.is_empty() {
+        substitute(store, components, budget);
+    }
+}
+
+/// Tarjan's algorithm without recursion. Gives the components of several literals, each sorted.
+fn components(store: &Store, starts: &[Lit], budget: &mut Budget) -> Option<Vec<Vec<Lit>>> {
+    const CLOSED: u32 = u32::MAX;
+    let successors = |lit: Lit| {
+        store.occurrences(!lit).filter_map(move |id| match *store.clause(id) {
+            [a, b] => Some(if a == !lit { b } else { a }),
+            _ => None,
+        })
+    };
+    let mut low = vec![0; store.lit_limit()];
+    let (mut open, mut path, mut components) = (Vec::new(), Vec::new(), Vec::new());
+    for &start in starts {
+        let mut entering = (low[start.index()] == 0).then_some(start);
+        loop {
+            if let Some(lit) = entering.take() {
+                budget.spend(3 + store.count(!lit));
+                if budget.is_exhausted() {
+                    return None;
+                }
+                open.push(lit);
+                low[lit.index()] = open.len() as u32;
+                path.push((lit, open.len(), successors(lit)));
+            }
+            let Some((lit, height, rest)) = path.last_mut() else { break };
+            let (lit, height) = (*lit, *height);
+            match rest.next() {
+                Some(next) if low[next.index()] == 0 => entering = Some(next),
+                Some(next) => low[lit.index()] = low[lit.index()].min(low[next.index()]),
+                None => {
+                    path.pop();
+                    if low[lit.index()] as usize == height {
+                        open[height - 1..].iter().for_each(|member| low[member.index()] = CLOSED);
+                        if open.len() > height {
+                            components.push(open[height - 1..].to_vec());
+                        }
+                        open.truncate(height - 1);
+                    } else if let Some((parent, ..)) = path.last() {
+                        low[parent.index()] = low[parent.index()].min(low[lit.index()]);
+                    }
+                }
+            }
+        }
+    }
+    components.iter_mut().for_each(|component| component.sort_unstable());
+    Some(components)
+}
+
+fn substitute(store: &mut Store, components: Vec<Vec<Lit>>, budget: &mut Budget) {
+    let mut image: Vec<Option<Lit>> = vec![None; store.var_limit()];
+    let mut replaced: Vec<Var> = Vec::new();
+    let first_tie = store.next_id();
+    for component in components {
+        if let Some(pair) = component.windows(2).find(|pair| pair[0] == !pair[1]) {
+            store.add_implied(&[pair[0]]);
+            store.add_implied(&[]);
+            return;
+        }
+        let rank = |lit: &Lit| (store.level(lit.var()), !store.is_frozen(lit.var()));
+        let Some(leader) = component.iter().copied().min_by_key(rank) else { continue };
+        for member in component {
+            let var = member.var();
+            if member == leader || store.is_frozen(var) || image[var.index()].is_some() {
+                continue;
+            }
+            let ties = [[!member, leader], [member, !leader]].map(|tie| store.add_implied(&tie));
+            if store.is_universal(var) {
+                // Both ties were reduced to units on the leader, or to the empty clause.
+                debug_assert!(ties.iter().flatten().all(|&id| store.len(id) <= 1));
+                store.add_implied(&[]);
+                return;
+            }
+            image[var.index()] = Some(leader.negate_if(!member.is_positive()));
+            replaced.push(var);
+        }
+    }
+    let image_of =
+        |lit: Lit| image[lit.var().index()].map_or(lit, |to| to.negate_if(!lit.is_positive()));
+    let mut rewritten = Vec::new();
+    for var in replaced {
+        let ids: Vec<ClauseId> = store.clauses_of(var).filter(|&id| id < first_tie).collect();
+        for id in ids {
+            budget.spend(4 + 5 * store.len(id));
+            rewritten.clear();
+            rewritten.extend(store.clause(id).iter().map(|&lit| image_of(lit)));
+            store.replace(id, &rewritten);
+        }
+        store.eliminate(var.lit(true));
+        if store.is_done() || budget.is_exhausted() {
+            return store.rewind(Cursor::Equivalence);
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Universal expansion in the miniscoped formula.
+//!
+//! `∀u φ` is `φ[u = 0] ∧ φ[u = 1]`, with the existential variables bound in `φ` copied for one
+//! side. Miniscoping makes `φ` as small as it can be: one connected part of what is inside `u`.
+//! The parts that grow the formula least go first. The schedule takes back what does not pay.
+
+use crate::formula::{Quantifier, Var};
+use crate::miniscope::{Scope, ScopeTree};
+use crate::simplify::budget::Budget;
+use crate::simplify::store::{ClauseId, Database, Store};
+
+/// The miniscoped formula, and the ids of its leaves, if the budget can pay for it.
+pub fn miniscope(db: &Database, budget: &mut Budget) -> Option<(ScopeTree, Vec<ClauseId>)> {
+    let (literals, clauses) = (db.literal_count(), db.clause_count());
+    budget
+        .affords(3 * literals + 4 * clauses + db.var_limit(), 8 * literals + 100 * clauses)
+        .then(|| (ScopeTree::new(&db.prefix(), db.clauses()), db.ids().collect()))
+}
+
+struct Candidate {
+    /// The literals that expanding would add, before any simplification.
+    growth: i64,
+    node: usize,
+    universal: Var,
+}
+
+/// Expands the cheapest universal if it adds at most `room` literals, and with it others in
+/// disjoint parts while they all add at most `batch`.
+pub fn run(store: &mut Store, budget: &mut Budget, room: usize, batch: usize) {
+    let Some((tree, ids)) = miniscope(store, budget) else { return };
+    let mut candidates = candidates(store, &tree, &ids, budget);
+    candidates.sort_by_key(|candidate| candidate.growth);
+    let (mut grown, mut allowed) = (0, room as i64);
+    for Candidate { growth, node, universal } in candidates {
+        if grown + growth > allowed || store.is_done() || budget.is_exhausted() {
+            return;
+        }
+        let clauses: Vec<ClauseId> =
+            tree.clauses_below(node).into_iter().map(|at| ids[at]).collect();
+        budget.spend(2 * clauses.len());
+        let bound = tree.below(node).filter_map(|scope| match scope {
+            Scope::Bind { quantifier: Quantifier::Exists, vars, .. } => Some(vars),
+            _ => None,
+        });
+        let mut inner: Vec<Var> = bound.flatten().copied().collect();
+        inner.sort_unstable();
+        let literals: usize = clauses.iter().map(|&id| store.len(id)).sum();
+        if clauses.iter().all(|&id| store.is_live(id))
+            && inner.len() <= store.spare_names()
+            && budget.limits().has_room(48 * literals)
+        {
+            budget.spend(10 * literals);
+            store.expand(universal, &inner, &clauses);
+            grown += growth.max(0);
+            allowed = allowed.min(batch as i64);
+        }
+    }
+}
+
+/// For each universal node, the variable whose clauses, which are not copied, weigh most.
+fn candidates(
+    store: &Store,
+    tree: &ScopeTree,
+    ids: &[ClauseId],
+    budget: &mut Budget,
+) -> Vec<Candidate> {
+    let mut sizes: Vec<usize> = Vec::with_capacity(tree.nodes.len());
+    for scope in &tree.nodes {
+        sizes.push(match scope {
+            Scope::Clause(at) => store.len(ids[*at]),
+            Scope::Bind { children, .. } => children.iter().map(|&child| sizes[child]).sum(),
+        });
+    }
+    // Going down the tree, the node that binds each universal is the last one seen to do so.
+    let mut spared = vec![0; store.var_limit()];
+    let mut found = Vec::new();
+    let mut stack: Vec<(usize, bool)> = tree.roots.iter().map(|&root| (root, false)).collect();
+    budget.spend(store.literal_count());
+    while let Some((node, leaving)) = stack.pop() {
+        match &tree.nodes[node] {
+            Scope::Clause(at) => {
+                let clause = store.clause(ids[*at]);
+                clause.iter().for_each(|lit| spared[lit.var().index()] += clause.len() + 1);
+            }
+            Scope::Bind { vars, .. } if leaving => {
+                let weighed =
+                    vars.iter().map(|&var| (std::mem::take(&mut spared[var.index()]), var));
+                if let Some((weight, universal)) =
+                    weighed.filter(|&(_, v)| !store.is_protected(v)).max()
+                {
+                    found.push(Candidate {
+                        growth: sizes[node] as i64 - weight as i64,
+                        node,
+                        universal,
+                    });
+                }
+            }
+            Scope::Bind { quantifier, children, .. } => {
+                if *quantifier == Quantifier::Forall {
+                    stack.push((node, true));
+                }
+                stack.extend(children.iter().map(|&child| (child, false)));
+            }
+        }
+    }
+    found
+}

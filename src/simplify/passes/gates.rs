@@ -1,0 +1,120 @@
+//! Merging of equal gates, by congruence closure.
+//!
+//! Gates that apply one function to equivalent inputs have equivalent outputs. The pass adds those
+//! implications, which keeps all models, and leaves the substitution to `equivalence`.
+
+use smallvec::SmallVec;
+
+use crate::formula::{HashMap, Lit, Var};
+use crate::simplify::budget::Budget;
+use crate::simplify::definition::{Function, Gate, GateFinder};
+use crate::simplify::store::{Lemmas, Store};
+
+type Inputs = SmallVec<[Lit; 4]>;
+
+pub fn run(store: &mut Store, budget: &mut Budget) {
+    if !budget.affords(store.var_limit(), 200 * store.var_limit()) {
+        return;
+    }
+    let (mut finder, mut gates) = (GateFinder::new(store), Vec::new());
+    budget.lend(budget.left() / 2, |budget| {
+        for var in store.vars() {
+            if budget.is_exhausted() {
+                break;
+            }
+            finder.find(store, var, &mut gates, budget);
+        }
+    });
+    let mut classes =
+        Classes((0..store.var_limit()).map(|i| Var::from_index(i).lit(true)).collect());
+    let mut merged = true;
+    while std::mem::take(&mut merged) {
+        // For each function of class leaders: the literal equal to it, and one of its gate's inputs.
+        let mut known: HashMap<(Function, Inputs), Lit> = HashMap::default();
+        known.reserve(gates.len());
+        for gate in &gates {
+            budget.spend(12 + gate.inputs.len());
+            if store.is_done() || budget.is_exhausted() {
+                return;
+            }
+            let Some((inputs, output)) = normalise(gate, &mut classes) else { continue };
+            let twin = match inputs[..] {
+                [only] => only,
+                _ => *known.entry((gate.function, inputs)).or_insert(output),
+            };
+            if classes.unite(output, twin) {
+                tie(store, gate, output, twin);
+                merged = true;
+            }
+        }
+        // Gates may be listed against the flow of the circuit.
+        gates.reverse();
+    }
+}
+
+/// The gate's inputs in one form for all equal gates, and the literal that they then define.
+fn normalise(gate: &Gate, classes: &mut Classes) -> Option<(Inputs, Lit)> {
+    let mut inputs: Inputs = gate.inputs.iter().map(|&lit| classes.leader(lit)).collect();
+    let mut output = gate.output;
+    if gate.function == Function::And {
+        inputs.sort_unstable();
+        inputs.dedup();
+        return Some((inputs, output));
+    }
+    let [mut condition, mut then, mut other] = inputs[..] else { return None };
+    if then == other {
+        return Some((Inputs::from_slice(&[then]), output));
+    }
+    if then == !other && then < condition {
+        (condition, then, other) = (then, condition, !condition);
+    }
+    if !condition.is_positive() {
+        (condition, then, other) = (!condition, other, then);
+    }
+    if !then.is_positive() {
+        (then, other, output) = (!then, !other, !output);
+    }
+    Some((Inputs::from_slice(&[condition, then, other]), output))
+}
+
+/// Adds both implications. An if-then-else needs a split on its condition to propagate.
+fn tie(store: &mut Store, gate: &Gate, output: Lit, twin: Lit) {
+    for [a, b] in [[!output, twin], [output, !twin]] {
+        let mut lemmas = Lemmas::default();
+        let split = gate.inputs[0];
+        if gate.function == Function::IfThenElse && split.var() != a.var() && split.var() != b.var()
+        {
+            store.state(&mut lemmas, &[a, b, split]);
+        }
+        store.add_implied(&[a, b]);
+        store.retract(lemmas);
+    }
+}
+
+/// Classes of equivalent literals: for each variable, a literal equal to it and nearer the leader.
+struct Classes(Vec<Lit>);
+
+impl Classes {
+    fn parent(&self, lit: Lit) -> Lit {
+        self.0[lit.var().index()].negate_if(!lit.is_positive())
+    }
+
+    fn leader(&mut self, mut lit: Lit) -> Lit {
+        while self.parent(lit) != lit {
+            let above = self.parent(self.parent(lit));
+            self.0[lit.var().index()] = above.negate_if(!lit.is_positive());
+            lit = above;
+        }
+        lit
+    }
+
+    /// Returns whether the two were in unrelated classes.
+    fn unite(&mut self, a: Lit, b: Lit) -> bool {
+        let (a, b) = (self.leader(a), self.leader(b));
+        let (leader, follower) = (a.min(b), a.max(b));
+        if a.var() != b.var() {
+            self.0[follower.var().index()] = leader.negate_if(!follower.is_positive());
+        }
+        a.var() != b.var()
+    }
+}

@@ -1,0 +1,105 @@
+//! Tries to decide the formula, one independent part at a time, by elimination on diagrams.
+//!
+//! Most attempts are abandoned, so they run with no proof. One that succeeds is replayed for it.
+
+use super::elimination::{Choice, Elimination};
+use super::order::{Placement, place};
+use super::replay;
+use crate::diagram::{Diagrams, WIDEST};
+use crate::simplify::budget::Budget;
+use crate::simplify::passes::expand::miniscope;
+use crate::simplify::store::{ClauseId, Store};
+
+/// The steps of a budget that one step of the diagram kernel is worth.
+const STEP_COST: u64 = 12;
+/// Parts with fewer clauses than this are put together, to share the cost of setting up.
+const SMALLEST_PART: usize = 64;
+const MOST_PARTS: usize = 16;
+
+/// An order for the diagrams, and a way to choose the next variable.
+#[derive(Clone, Copy, Debug)]
+pub struct Strategy(pub Placement, pub Choice);
+
+/// Tries each strategy with an equal share of the budget. No judgement has more than `k` variables.
+pub fn run(store: &mut Store, budget: &mut Budget, strategies: &[Strategy], k: Option<u32>) {
+    let width = k.map_or(WIDEST, |k| WIDEST.min(k as usize));
+    let share = budget.left() / strategies.len() as u64;
+    if share < 4 * STEP_COST * store.literal_count() as u64 {
+        return;
+    }
+    let mut parts = independent_parts(store, budget);
+    for &strategy in strategies {
+        budget.lend(share, |budget| {
+            let mut left: usize = parts.iter().map(Vec::len).sum();
+            parts.retain(|part| {
+                let steps =
+                    (budget.left() as f64 * (part.len() as f64 / left as f64).sqrt()) as u64;
+                left -= part.len();
+                let settled = |budget: &mut Budget| settle(store, part, strategy, width, budget);
+                !budget.lend(steps, settled)
+            });
+        });
+    }
+}
+
+/// The parts that miniscoping uncovers, smallest first. A proof cannot drop a true part and go on,
+/// so then the formula is taken whole.
+fn independent_parts(store: &Store, budget: &mut Budget) -> Vec<Vec<ClauseId>> {
+    let tree =
+        if store.is_proving() || store.any_frozen() { None } else { miniscope(store, budget) };
+    let Some((tree, ids)) = tree else { return vec![store.ids().collect()] };
+    let part = |&root: &usize| tree.clauses_below(root).into_iter().map(|at| ids[at]).collect();
+    let mut parts: Vec<Vec<ClauseId>> = tree.roots.iter().map(part).collect();
+    parts.sort_by_key(Vec::len);
+    let smallest = SMALLEST_PART.max(store.clause_count() / MOST_PARTS);
+    parts.dedup_by(|next, last| {
+        let merge = last.len() + next.len() <= smallest;
+        if merge {
+            last.append(next);
+        }
+        merge
+    });
+    parts
+}
+
+/// Returns whether there is no more to do for this part.
+fn settle(
+    store: &mut Store,
+    part: &[ClauseId],
+    strategy: Strategy,
+    width: usize,
+    budget: &mut Budget,
+) -> bool {
+    if store.is_done() || budget.is_exhausted() {
+        return store.is_done();
+    }
+    let limits = budget.limits();
+    let may_go_on = |bytes| !limits.reached() && limits.has_room(bytes + (8 << 20));
+    let order = place(store, part, strategy.0, budget);
+    let diagrams = Diagrams::new(order.len(), budget.left() / STEP_COST, &may_go_on);
+    let mut elimination = Elimination::new(store, diagrams, order, strategy.1, width);
+    let truth = elimination.run(store, part);
+    budget.spend((elimination.diagrams.steps() * STEP_COST) as usize);
+    if std::env::var_os("PJ_TRACE").is_some() {
+        eprintln!(
+            "  BDD {strategy:?} part {} {truth:?} steps {} progress {:.3}",
+            part.len(),
+            elimination.diagrams.steps(),
+            elimination.progress()
+        );
+    }
+    let Some(truth) = truth else { return false };
+    let winning = elimination.winning_move(truth);
+    if truth && store.any_frozen() {
+        store.decide(true, &winning);
+    } else if truth && part.len() < store.clause_count() {
+        store.drop_true_part(part, &winning);
+    } else if store.finish_proof(|db, proof, last_name| {
+        replay::write(&mut elimination, truth, db, proof, last_name, limits)
+    }) {
+        store.decide(truth, &winning);
+    } else {
+        return false;
+    }
+    true
+}

@@ -1,0 +1,175 @@
+//! Elimination on tables, written back as clauses.
+//!
+//! A group of existential variables is joined and projected one by one while the judgement stays
+//! narrow. Only the end has to be smaller than the clauses it replaces, so this passes humps that
+//! stop the elimination of single variables. If every variable can go this way, whatever the size
+//! in between, that decides the formula.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use smallvec::SmallVec;
+
+use crate::formula::{Clauses, Lit, Var};
+use crate::relation::Table;
+use crate::simplify::budget::Budget;
+use crate::simplify::passes::eliminate::push_resolvent;
+use crate::simplify::store::{ClauseId, Lemmas, Reader, Store};
+
+const LARGEST_GROUP: usize = 12;
+/// The most clauses of a variable, and of a judgement on the way.
+const MOST_CLAUSES: usize = 128;
+
+type Scope = SmallVec<[Var; 16]>;
+
+/// Eliminates the groups that leave fewer clauses, with judgements of at most `width` variables.
+pub fn run(store: &mut Store, budget: &mut Budget, width: usize) {
+    budget.spend(store.var_limit() / 2);
+    let mut seeds: Vec<Var> = store.vars().filter(|&var| store.can_pivot(var)).collect();
+    seeds.sort_by_key(|&var| store.var_occurrences(var));
+    for seed in seeds {
+        if store.is_done() || budget.is_exhausted() {
+            return;
+        }
+        if store.see(Reader::Group, seed.lit(true)) | store.see(Reader::Group, seed.lit(false)) {
+            let mut judgement = Vec::new();
+            for var in best_group(store, seed, width, budget) {
+                let Some(next) = eliminate(store, var, &judgement, width, budget) else { break };
+                judgement = next;
+            }
+        }
+    }
+}
+
+/// Decides the formula if it has an elimination order of this width, and else leaves it as it was.
+pub fn decide(store: &mut Store, budget: &mut Budget, width: usize) {
+    let narrow = store.clauses().all(|clause| clause.len() <= width);
+    if !narrow
+        || store.any_frozen()
+        || !budget.affords(4 * store.literal_count(), store.footprint())
+    {
+        return;
+    }
+    let checkpoint = store.checkpoint();
+    let width_at = |store: &Store, var: Var, budget: &mut Budget| {
+        scope_with(store, &[], var, &[], width, budget).map(|scope| Reverse((scope.len(), var)))
+    };
+    let mut queue: BinaryHeap<_> =
+        store.vars().filter_map(|var| width_at(store, var, budget)).collect();
+    while let Some(entry) = queue.pop().filter(|_| !store.is_done() && !budget.is_exhausted()) {
+        let Reverse((_, var)) = entry;
+        if width_at(store, var, budget) == Some(entry) {
+            let neighbours = scope_with(store, &[], var, &[], width, budget).unwrap_or_default();
+            if eliminate(store, var, &[], width, budget).is_some() && !store.is_done() {
+                queue.extend(neighbours.into_iter().filter_map(|var| width_at(store, var, budget)));
+            }
+        }
+    }
+    if store.is_done() { store.keep(checkpoint) } else { store.go_back(checkpoint) }
+}
+
+/// The scope grown by the clauses of `var` that are not `used`, if `var` can be projected from it.
+fn scope_with(
+    store: &Store,
+    scope: &[Var],
+    var: Var,
+    used: &[ClauseId],
+    width: usize,
+    budget: &mut Budget,
+) -> Option<Scope> {
+    if !store.can_pivot(var) || !(1..=MOST_CLAUSES).contains(&store.var_occurrences(var)) {
+        return None;
+    }
+    let mut scope = Scope::from_slice(scope);
+    for id in store.clauses_of(var).filter(|id| !used.contains(id)) {
+        budget.spend(2 + store.len(id).min(width));
+        for lit in store.clause(id) {
+            if let Err(at) = scope.binary_search(&lit.var()) {
+                (scope.len() < width).then_some(())?;
+                scope.insert(at, lit.var());
+            }
+        }
+    }
+    scope.iter().all(|&other| store.depth(other) <= store.depth(var)).then_some(scope)
+}
+
+/// Grows a group from `seed`, always by the variable that widens it least. Gives its best start.
+fn best_group(store: &Store, seed: Var, width: usize, budget: &mut Budget) -> Vec<Var> {
+    let (mut group, mut used) = (Vec::new(), Vec::new());
+    let (mut best, mut best_gain) = (0, 0);
+    let mut table = Table::full(&[]);
+    let mut next = scope_with(store, &[], seed, &[], width, budget).map(|scope| (seed, scope));
+    while let Some((var, scope)) = next.take().filter(|_| group.len() < LARGEST_GROUP) {
+        let mut joined = Table::full(&scope);
+        joined.restrict(&table);
+        for id in store.clauses_of(var) {
+            if !used.contains(&id) {
+                joined.add_clause(store.clause(id));
+                used.push(id);
+                budget.spend(4 + joined.words() / 4);
+            }
+        }
+        table = joined.exists(var);
+        group.push(var);
+        let cover = table.cover(MOST_CLAUSES.min(2 * used.len()));
+        budget.spend(20 + table.words() + 16 * cover.as_ref().map_or(2 * used.len(), Clauses::len));
+        let Some(cover) = cover else { break };
+        let literals: usize = used.iter().map(|&id| store.len(id)).sum();
+        let gain = (used.len() + group.len()) as i64 - cover.len() as i64;
+        if cover.len() <= used.len()
+            && cover.lits.len() <= literals + literals / 2
+            && gain > best_gain
+        {
+            (best, best_gain) = (group.len(), gain);
+        }
+        let grown =
+            |&var: &Var| Some((var, scope_with(store, table.scope(), var, &used, width, budget)?));
+        next = table.scope().iter().filter_map(grown).min_by_key(|(_, scope)| scope.len());
+    }
+    group.truncate(best);
+    group
+}
+
+/// Replaces the clauses of `var` and those of an earlier judgement by a cover of their projection.
+fn eliminate(
+    store: &mut Store,
+    var: Var,
+    earlier: &[ClauseId],
+    width: usize,
+    budget: &mut Budget,
+) -> Option<Vec<ClauseId>> {
+    if store.is_done() {
+        return None;
+    }
+    let own: Vec<ClauseId> = store.clauses_of(var).collect();
+    let carried: Vec<ClauseId> = earlier.iter().copied().filter(|id| !own.contains(id)).collect();
+    let premises: Clauses = own.iter().chain(&carried).map(|&id| store.clause(id)).collect();
+    let mut scope: Vec<Var> = premises.lits.iter().map(|lit| lit.var()).chain([var]).collect();
+    scope.sort_unstable();
+    scope.dedup();
+    if scope.len() > width || scope.iter().any(|&other| store.depth(other) > store.depth(var)) {
+        return None;
+    }
+    let mut table = Table::full(&scope);
+    premises.iter().for_each(|clause| table.add_clause(clause));
+    budget.spend(premises.len() * (40 + table.words() / 2));
+    let cover = table.exists(var).cover(MOST_CLAUSES)?;
+    budget.spend(8 * cover.lits.len());
+
+    let judgement =
+        cover.iter().filter_map(|clause| store.add_entailed(clause, &premises)).collect();
+    let mut lemmas = Lemmas::default();
+    if store.is_proving() {
+        let side = |lit: Lit| premises.iter().filter(move |clause| clause.contains(&lit));
+        let mut resolvents = Clauses::default();
+        for first in side(var.lit(true)) {
+            side(var.lit(false))
+                .for_each(|second| _ = push_resolvent(&mut resolvents, first, second, var));
+        }
+        resolvents.iter().for_each(|resolvent| store.prepare(&mut lemmas, &cover, resolvent));
+    }
+    store.eliminate(var.lit(true));
+    store.retract(lemmas);
+    carried.into_iter().for_each(|id| store.remove_entailed(id, &cover));
+    Some(judgement)
+}

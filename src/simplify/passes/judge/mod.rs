@@ -1,0 +1,15 @@
+//! Judgements (H. Chen, "Beyond Q-resolution and prenex form"): sets of assignments to a few
+//! variables, derived by join, projection and ∀-elimination.
+//!
+//! The pass derives those that look useful within a budget. That is sound, but it is not the exact
+//! k-judge-consistency of `crate::consistency`.
+
+pub mod decide;
+mod elimination;
+pub mod group;
+pub mod narrow;
+pub mod order;
+mod prover;
+mod replay;
+
+pub use elimination::Choice;

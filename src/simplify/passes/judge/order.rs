@@ -1,0 +1,115 @@
+//! Orders of the variables for diagrams. No one order suits every structure, so several are tried.
+
+use std::collections::BinaryHeap;
+
+use crate::formula::{Lit, Var};
+use crate::simplify::budget::Budget;
+use crate::simplify::store::{ClauseId, Database};
+
+/// How to place the variables, from the top of the diagrams down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Placement {
+    /// By their numbers, in which encoders tend to follow the structure.
+    Numbers,
+    /// By quantifier block, and then by number.
+    Prefix,
+    /// As the clauses first mention them.
+    Mention,
+    /// Each next the one most tied to those placed, recent ones counting most.
+    Frontier,
+    /// Pulled to the centres of their clauses, starting from the frontier order.
+    Gravity,
+}
+
+/// The variables of these clauses, placed.
+pub fn place(
+    db: &Database,
+    ids: &[ClauseId],
+    placement: Placement,
+    budget: &mut Budget,
+) -> Vec<Var> {
+    let mut seen = vec![false; db.var_limit()];
+    let lits = ids.iter().flat_map(|&id| db.clause(id));
+    budget.spend(lits.clone().count() + db.var_limit() / 16);
+    let first_mention = |var: &Var| !std::mem::replace(&mut seen[var.index()], true);
+    let mut vars: Vec<Var> = lits.map(|lit| lit.var()).filter(first_mention).collect();
+    if placement != Placement::Mention {
+        vars.sort_by_key(|&var| (db.origin(var), var));
+    }
+    match placement {
+        Placement::Numbers | Placement::Mention => {}
+        Placement::Prefix => vars.sort_by_key(|&var| db.depth(var)),
+        Placement::Frontier => vars = grow_frontier(db, ids, &vars, budget),
+        Placement::Gravity => {
+            vars = grow_frontier(db, ids, &vars, budget);
+            pull_together(db, ids, &mut vars, budget);
+        }
+    }
+    vars
+}
+
+/// Clauses longer than this say little about which variables belong together.
+const LONGEST_TIE: usize = 24;
+
+fn grow_frontier(db: &Database, ids: &[ClauseId], vars: &[Var], budget: &mut Budget) -> Vec<Var> {
+    let mut open = vec![0; db.next_id().index()];
+    ids.iter().for_each(|&id| open[id.index()] = db.len(id) as u32);
+    let mut ties = vec![0u64; db.var_limit()];
+    let mut placed = vec![false; db.var_limit()];
+    let mut order = Vec::with_capacity(vars.len());
+    let mut queue: BinaryHeap<(u64, usize, Var)> = BinaryHeap::new();
+    for &seed in vars {
+        queue.push((0, 0, seed));
+        while let Some((_, _, var)) = queue.pop() {
+            if std::mem::replace(&mut placed[var.index()], true) {
+                continue;
+            }
+            order.push(var);
+            for id in db.clauses_of(var).filter(|&id| db.len(id) <= LONGEST_TIE) {
+                let Some(left) = open[id.index()].checked_sub(1).filter(|&left| left > 0) else {
+                    continue;
+                };
+                open[id.index()] = left;
+                budget.spend(2 + 4 * left as usize);
+                for other in
+                    db.clause(id).iter().map(|lit| lit.var()).filter(|v| !placed[v.index()])
+                {
+                    ties[other.index()] += (1 << 20) / u64::from(left * left);
+                    let share = ties[other.index()] / db.var_occurrences(other) as u64;
+                    queue.push((share, order.len(), other));
+                }
+            }
+        }
+    }
+    order
+}
+
+/// The FORCE heuristic of F. Aloul, I. Markov and K. Sakallah.
+fn pull_together(db: &Database, ids: &[ClauseId], vars: &mut [Var], budget: &mut Budget) {
+    const ROUNDS: usize = 30;
+    let mut positions = vec![0.0; db.var_limit()];
+    let mut pulls = vec![(0.0, 0.0); db.var_limit()];
+    let clauses: Vec<&[Lit]> = ids.iter().map(|&id| db.clause(id)).collect();
+    for _ in 0..ROUNDS {
+        if budget.is_exhausted() {
+            return;
+        }
+        for (var, position) in vars.iter().zip(0..) {
+            positions[var.index()] = f64::from(position);
+            pulls[var.index()] = (f64::from(position) * 1e-3, 1e-3);
+        }
+        for clause in &clauses {
+            budget.spend(clause.len());
+            let weight = 1.0 / clause.len() as f64;
+            let centre =
+                clause.iter().map(|lit| positions[lit.var().index()]).sum::<f64>() * weight;
+            for lit in *clause {
+                let (sum, total) = &mut pulls[lit.var().index()];
+                (*sum, *total) = (*sum + centre * weight, *total + weight);
+            }
+        }
+        budget.spend(6 * vars.len());
+        vars.iter().for_each(|v| positions[v.index()] = pulls[v.index()].0 / pulls[v.index()].1);
+        vars.sort_by(|a, b| positions[a.index()].total_cmp(&positions[b.index()]));
+    }
+}

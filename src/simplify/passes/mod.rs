@@ -1,0 +1,18 @@
+//! The passes, a file each. docs/passes.md says what each does and preserves.
+
+pub mod blocked;
+pub mod dependency;
+pub mod eliminate;
+pub mod equivalence;
+pub mod expand;
+pub mod gates;
+pub mod judge;
+pub mod outward;
+pub mod peek;
+pub mod pure;
+pub mod qrat;
+pub mod sat;
+pub mod subsume;
+pub mod units;
+pub mod vivify;
+pub mod walk;

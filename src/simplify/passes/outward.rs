@@ -1,0 +1,43 @@
+//! Moves a defined variable out to the first existential block after its inputs.
+//!
+//! The definition leaves it one value once the inputs are chosen, so choosing it that early costs
+//! the existential player nothing. Universals that it passes can then be reduced or expanded
+//! without it.
+
+use std::collections::VecDeque;
+
+use crate::formula::Var;
+use crate::simplify::budget::Budget;
+use crate::simplify::definition::{Gate, GateFinder};
+use crate::simplify::store::Store;
+
+pub fn run(store: &mut Store, budget: &mut Budget) {
+    budget.spend(store.var_limit() / 2);
+    let movable = |store: &Store, var: Var| store.can_pivot(var) && store.depth(var) > 1;
+    let mut queue: VecDeque<Var> = store.vars().filter(|&var| movable(store, var)).collect();
+    let mut queued = vec![false; store.var_limit()];
+    queue.iter().for_each(|var| queued[var.index()] = true);
+    let (mut finder, mut gates) = (GateFinder::new(store), Vec::new());
+    while let Some(var) = queue.pop_front() {
+        if store.is_done() || budget.is_exhausted() || store.spare_names() == 0 {
+            return;
+        }
+        queued[var.index()] = false;
+        finder.find(store, var, &mut gates, budget);
+        let depth = |gate: &Gate| store.clause_depth(&gate.inputs);
+        let Some(gate) = gates.drain(..).min_by_key(depth) else { continue };
+        if depth(&gate).next_multiple_of(2) >= store.depth(var) {
+            continue;
+        }
+        for lit in store.clauses_of(var).flat_map(|id| store.clause(id)) {
+            budget.spend(2);
+            if lit.var() != var
+                && movable(store, lit.var())
+                && !std::mem::replace(&mut queued[lit.var().index()], true)
+            {
+                queue.push_back(lit.var());
+            }
+        }
+        store.move_outward(var, &gate.clauses);
+    }
+}

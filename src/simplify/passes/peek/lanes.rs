@@ -1,0 +1,227 @@
+//! Unit propagation for up to 64 peeks at once, each in its own bit (lane) of a word.
+//!
+//! Universals inside all the peeked variables are reduced as propagation goes. The others are
+//! treated as existential, which is what makes the reduction sound: `∀u ∃x (u ∨ ¬x)(¬u ∨ x)` is
+//! true, though reducing `u` would fail both peeks at `x`.
+
+use smallvec::SmallVec;
+
+use super::index::{END, Index, NEVER};
+use crate::formula::{Lit, Var};
+use crate::simplify::budget::Limits;
+
+/// What peeks showed. Each follows by unit propagation once those before it are applied.
+pub enum Finding {
+    /// A clause whose universal reduction a later finding needs.
+    Clause(SmallVec<[Lit; 4]>),
+    Failed(Lit),
+    /// Both values of the variable imply the literal.
+    Both {
+        peeked: Var,
+        implied: Lit,
+    },
+    /// The literal is true exactly when the variable is.
+    Follows {
+        peeked: Var,
+        follower: Lit,
+    },
+}
+
+/// The lanes in which variables are set to true. Each has the lane for false just above it.
+const POSITIVE: u64 = 0x5555_5555_5555_5555;
+
+/// A clause that propagated in some lanes only because its inner universals were reduced.
+struct Reduction {
+    start: u32,
+    implied: Option<Lit>,
+    lanes: u64,
+}
+
+pub struct Lanes<'a> {
+    index: &'a Index,
+    /// For each literal, the lanes in which it is true.
+    holds: Vec<u64>,
+    /// For each literal, the lanes in which that is still to be propagated.
+    fresh: Vec<u64>,
+    queue: Vec<Lit>,
+    failed: u64,
+    /// Universals deeper than this are reduced.
+    horizon: u32,
+    reductions: Vec<Reduction>,
+    steps: u64,
+    next_poll: u64,
+}
+
+impl<'a> Lanes<'a> {
+    pub fn new(index: &'a Index) -> Lanes<'a> {
+        let mut holds = vec![0; 2 * index.depths.len()];
+        holds[(!NEVER).index()] = u64::MAX;
+        Lanes {
+            index,
+            fresh: vec![0; holds.len()],
+            holds,
+            queue: Vec::new(),
+            failed: 0,
+            horizon: 0,
+            reductions: Vec::new(),
+            steps: 0,
+            next_poll: 1 << 16,
+        }
+    }
+
+    /// Peeks at both values of up to 32 variables. Gives the findings and the steps taken.
+    pub fn peek(&mut self, vars: &[Var], allowed: u64, limits: &Limits) -> (Vec<Finding>, u64) {
+        let before = self.steps;
+        self.failed = 0;
+        self.horizon = vars.iter().map(|var| self.index.depths[var.index()]).max().unwrap_or(0);
+        for (at, var) in vars.iter().enumerate() {
+            self.imply(var.lit(true), 1 << (2 * at));
+            self.imply(var.lit(false), 2 << (2 * at));
+        }
+        let mut next = 0;
+        while let Some(&lit) = self.queue.get(next) {
+            next += 1;
+            self.propagate(lit);
+            if self.steps - before > allowed {
+                break;
+            }
+            if self.steps > self.next_poll {
+                self.next_poll = self.steps + (1 << 16);
+                if limits.reached() {
+                    break;
+                }
+            }
+        }
+        (self.harvest(vars), self.steps - before)
+    }
+
+    #[inline]
+    fn imply(&mut self, lit: Lit, lanes: u64) {
+        let lanes = lanes & !self.holds[lit.index()];
+        if lanes != 0 {
+            self.failed |= lanes & self.holds[(!lit).index()];
+            self.holds[lit.index()] |= lanes;
+            if self.fresh[lit.index()] == 0 {
+                self.queue.push(lit);
+            }
+            self.fresh[lit.index()] |= lanes;
+        }
+    }
+
+    fn propagate(&mut self, lit: Lit) {
+        let lanes = std::mem::take(&mut self.fresh[lit.index()]) & !self.failed;
+        if lanes == 0 {
+            return;
+        }
+        let entries = self.index.entries(lit);
+        self.steps += 4 + entries.len() as u64 * 2 / 3;
+        for entry in entries {
+            let [a, b] = entry.others;
+            let (a_false, b_false) = (self.holds[(!a).index()], self.holds[(!b).index()]);
+            let near = lanes & (a_false | b_false);
+            if near == 0 {
+                continue;
+            }
+            if entry.start == 0 {
+                self.imply(a, near & b_false);
+                self.imply(b, near & a_false & !b_false);
+            } else {
+                self.read(entry.start, near & !(self.holds[a.index()] | self.holds[b.index()]));
+            }
+        }
+    }
+
+    #[inline]
+    fn is_reduced(&self, lit: Lit) -> bool {
+        let depth = self.index.depths[lit.var().index()];
+        depth % 2 == 1 && depth > self.horizon
+    }
+
+    /// Propagates a whole clause in these lanes.
+    fn read(&mut self, start: u32, mut lanes: u64) {
+        let clause = &self.index.arena[start as usize..];
+        let (mut one_open, mut len) = (0, 0);
+        while lanes != 0 && clause[len] != END && !self.is_reduced(clause[len]) {
+            let open = !self.holds[(!clause[len]).index()];
+            lanes &= !(one_open & open | self.holds[clause[len].index()]);
+            one_open |= open;
+            len += 1;
+        }
+        self.steps += 2 + len as u64 / 2;
+        lanes &= !self.failed;
+        if lanes == 0 {
+            return;
+        }
+        let reduced = Some(clause[len]).filter(|&lit| lit != END);
+        let barrier = reduced.map_or(u32::MAX, |lit| self.index.depths[lit.var().index()]);
+        for &lit in &clause[..len] {
+            let open = lanes & !self.holds[(!lit).index()];
+            if open != 0 && self.index.depths[lit.var().index()] < barrier {
+                self.imply(lit, open);
+                if reduced.is_some() {
+                    self.reductions.push(Reduction { start, implied: Some(lit), lanes: open });
+                }
+            }
+        }
+        self.failed |= lanes & !one_open;
+        if reduced.is_some() && lanes & !one_open != 0 {
+            self.reductions.push(Reduction { start, implied: None, lanes: lanes & !one_open });
+        }
+    }
+
+    /// Collects the findings and clears the lanes.
+    fn harvest(&mut self, vars: &[Var]) -> Vec<Finding> {
+        let peeked = |lane: u32| vars[lane as usize / 2].lit(lane.is_multiple_of(2));
+        let mut found: Vec<Finding> =
+            bits(self.failed).map(|lane| Finding::Failed(peeked(lane))).collect();
+        let sound = POSITIVE & !(self.failed | self.failed >> 1);
+        let (mut used, mut leaders) = (0, [None; 32]);
+        self.steps += self.queue.len() as u64;
+        for lit in self.queue.drain(..) {
+            let (holds, fails) = (self.holds[lit.index()], self.holds[(!lit).index()]);
+            if let Some(lane) = bits(sound & holds & holds >> 1).next() {
+                found.push(Finding::Both { peeked: peeked(lane).var(), implied: lit });
+                used |= 1 << lane;
+            }
+            // Of the literals that follow a variable one is enough, if all agree on which.
+            let follow = (holds & fails >> 1, lit);
+            for (lanes, follower) in [follow, (fails & holds >> 1, !lit)] {
+                for lane in bits(sound & lanes).filter(|&lane| peeked(lane).var() != lit.var()) {
+                    let leader: &mut Option<Lit> = &mut leaders[lane as usize / 2];
+                    *leader = Some(leader.map_or(follower, |other| other.min(follower)));
+                    used |= 1 << lane;
+                }
+            }
+            for index in [lit.index(), (!lit).index()] {
+                (self.holds[index], self.fresh[index]) = (0, 0);
+            }
+        }
+        for (&peeked, leader) in vars.iter().zip(leaders) {
+            found.extend(leader.map(|follower| Finding::Follows { peeked, follower }));
+        }
+        let used = used | used << 1 | self.failed;
+        let mut findings = Vec::new();
+        for Reduction { start, implied, lanes } in &self.reductions {
+            let clause = self.index.arena[*start as usize..].iter().take_while(|&&lit| lit != END);
+            for lane in bits(lanes & used) {
+                let universals = clause.clone().copied().filter(|&lit| self.is_reduced(lit));
+                findings.push(Finding::Clause(
+                    universals.chain(*implied).chain([!peeked(lane)]).collect(),
+                ));
+            }
+        }
+        self.reductions.clear();
+        self.steps += 20 * findings.len() as u64;
+        findings.extend(found);
+        findings
+    }
+}
+
+/// The positions of the set bits.
+fn bits(mut word: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let lowest = (word != 0).then(|| word.trailing_zeros())?;
+        word &= word - 1;
+        Some(lowest)
+    })
+}

@@ -1,0 +1,50 @@
+//! Pure literals: those whose negation occurs nowhere.
+//!
+//! The existential player loses nothing by making one true, nor the universal player by making one
+//! false. That keeps truth but not models, so frozen variables are left alone.
+
+use crate::formula::{Lit, Var};
+use crate::simplify::budget::Budget;
+use crate::simplify::store::{ClauseId, Store};
+
+pub fn run(store: &mut Store, budget: &mut Budget) {
+    budget.spend(store.var_limit() / 4);
+    let lits = store.vars().flat_map(|var| [var.lit(true), var.lit(false)]);
+    let mut pure: Vec<Lit> = lits.filter(|&lit| is_pure(store, lit)).collect();
+    // Universal ones wait, so that a clause is shortened once for all of them.
+    let mut shortened: Vec<ClauseId> = Vec::new();
+    let mut vars: Vec<Var> = Vec::new();
+    while !store.is_done() && !budget.is_exhausted() {
+        if let Some(lit) = pure.pop() {
+            let ids: Vec<ClauseId> = store.occurrences(lit).collect();
+            if store.is_universal(lit.var()) {
+                shortened.extend(ids);
+                continue;
+            }
+            for id in ids {
+                vars.extend(store.clause(id).iter().map(|lit| lit.var()));
+                store.remove_redundant(id, lit, &[]);
+            }
+        } else if let Some(id) = shortened.pop() {
+            let clause = store.clause(id).iter().copied();
+            let universals: Vec<Lit> = clause
+                .filter(|&lit| store.is_universal(lit.var()) && is_pure(store, lit))
+                .collect();
+            budget.spend(1 + 4 * store.len(id));
+            if !universals.is_empty() {
+                store.remove_pure_literals(id, &universals);
+            }
+        } else {
+            return;
+        }
+        budget.spend(3 * vars.len());
+        vars.sort_unstable();
+        vars.dedup();
+        let lits = vars.drain(..).flat_map(|var| [var.lit(true), var.lit(false)]);
+        pure.extend(lits.filter(|&lit| !store.is_universal(lit.var()) && is_pure(store, lit)));
+    }
+}
+
+fn is_pure(store: &Store, lit: Lit) -> bool {
+    store.count(!lit) == 0 && store.count(lit) > 0 && !store.is_frozen(lit.var())
+}

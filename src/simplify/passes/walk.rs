@@ -1,0 +1,151 @@
+//! Local search for a model, in the manner of A. Balint and U. Schöning's probSAT.
+//!
+//! It flips a variable of a random false clause, preferring those that break few others. Universal
+//! literals are left out, so that a model wins whatever the universal player does.
+
+use crate::formula::{Clauses, Lit};
+use crate::simplify::budget::Budget;
+use crate::simplify::store::Store;
+
+const MOST_BREAKS: usize = 48;
+
+pub fn run(store: &mut Store, budget: &mut Budget) {
+    let literals = store.literal_count();
+    if !store.wants_truth() || !budget.affords(4 * literals, 12 * literals + 80 * store.var_limit())
+    {
+        return;
+    }
+    let mut walk = Walk::new(store);
+    while !walk.broken.is_empty() {
+        if budget.is_exhausted() {
+            return;
+        }
+        let lit = walk.choose();
+        budget.spend(10 + store.var_occurrences(lit.var()) * 3 / 4);
+        walk.make_true(lit);
+    }
+    let existentials = store.vars().filter(|&var| !store.is_universal(var));
+    let model: Vec<Lit> = existentials.map(|var| var.lit(walk.values[var.index()])).collect();
+    store.satisfy(&model);
+}
+
+#[derive(Clone, Copy, Default)]
+struct Support {
+    true_literals: u32,
+    /// The exclusive or of their variables, which is the only one when there is one.
+    vars: u32,
+}
+
+struct Walk {
+    clauses: Clauses,
+    occurrences: Vec<Vec<u32>>,
+    values: Vec<bool>,
+    supports: Vec<Support>,
+    /// For each variable, the clauses that it alone satisfies.
+    breaks: Vec<u32>,
+    broken: Vec<u32>,
+    /// The position of each false clause in `broken`.
+    positions: Vec<u32>,
+    weights: [f64; MOST_BREAKS],
+    random: fastrand::Rng,
+}
+
+impl Walk {
+    fn new(store: &Store) -> Walk {
+        let mut clauses = Clauses::default();
+        for clause in store.clauses() {
+            clauses.lits.extend(clause.iter().filter(|lit| !store.is_universal(lit.var())));
+            clauses.end_clause();
+        }
+        let mut values = vec![false; store.var_limit()];
+        for var in store.vars() {
+            values[var.index()] = store.count(var.lit(true)) > store.count(var.lit(false));
+        }
+        let mut walk = Walk {
+            occurrences: vec![Vec::new(); store.lit_limit()],
+            values,
+            supports: vec![Support::default(); clauses.len()],
+            breaks: vec![0; store.var_limit()],
+            broken: Vec::new(),
+            positions: vec![0; clauses.len()],
+            weights: weights(clauses.lits.len() as f64 / clauses.len() as f64),
+            random: fastrand::Rng::with_seed(clauses.len() as u64),
+            clauses: Clauses::default(),
+        };
+        for (clause, index) in clauses.iter().zip(0..) {
+            let support = &mut walk.supports[index as usize];
+            for lit in clause {
+                walk.occurrences[lit.index()].push(index);
+                if walk.values[lit.var().index()] == lit.is_positive() {
+                    support.true_literals += 1;
+                    support.vars ^= lit.var().number();
+                }
+            }
+            match support.true_literals {
+                0 => {
+                    walk.positions[index as usize] = walk.broken.len() as u32;
+                    walk.broken.push(index);
+                }
+                1 => walk.breaks[support.vars as usize] += 1,
+                _ => {}
+            }
+        }
+        Walk { clauses, ..walk }
+    }
+
+    fn choose(&mut self) -> Lit {
+        let index = self.broken[self.random.u32(..self.broken.len() as u32) as usize];
+        let clause = self.clauses.get(index as usize);
+        let weight = |lit: &Lit| {
+            self.weights[(self.breaks[lit.var().index()] as usize).min(MOST_BREAKS - 1)]
+        };
+        let mut draw = self.random.f64() * clause.iter().map(weight).sum::<f64>();
+        let chosen = clause.iter().find(|lit| {
+            draw -= weight(lit);
+            draw < 0.0
+        });
+        *chosen.unwrap_or(&clause[0])
+    }
+
+    fn make_true(&mut self, lit: Lit) {
+        let var = lit.var();
+        self.values[var.index()] = lit.is_positive();
+        for &index in &self.occurrences[lit.index()] {
+            let support = &mut self.supports[index as usize];
+            if support.true_literals == 0 {
+                let position = self.positions[index as usize];
+                self.broken.swap_remove(position as usize);
+                if let Some(&moved) = self.broken.get(position as usize) {
+                    self.positions[moved as usize] = position;
+                }
+                self.breaks[var.index()] += 1;
+            } else if support.true_literals == 1 {
+                self.breaks[support.vars as usize] -= 1;
+            }
+            support.true_literals += 1;
+            support.vars ^= var.number();
+        }
+        for &index in &self.occurrences[(!lit).index()] {
+            let support = &mut self.supports[index as usize];
+            support.true_literals -= 1;
+            support.vars ^= var.number();
+            if support.true_literals == 0 {
+                self.positions[index as usize] = self.broken.len() as u32;
+                self.broken.push(index);
+                self.breaks[var.index()] -= 1;
+            } else if support.true_literals == 1 {
+                self.breaks[support.vars as usize] += 1;
+            }
+        }
+    }
+}
+
+/// The weight of a flip by the clauses it breaks. It falls faster where clauses are longer.
+fn weights(mean_length: f64) -> [f64; MOST_BREAKS] {
+    let base = (0.7 * mean_length + 0.3).clamp(2.5, 5.4);
+    let mut weights = [1.0; MOST_BREAKS];
+    for breaks in 1..MOST_BREAKS {
+        weights[breaks] = weights[breaks - 1] / base;
+    }
+    weights
+}

@@ -1,0 +1,177 @@
+//! Unit propagation under assumptions, with two watched literals, on a copy of the store's clauses.
+//!
+//! All variables are treated alike. Unit clauses are left out, so that nothing is assigned without
+//! an assumption and any clause can be switched off at no cost.
+
+use super::budget::Budget;
+use super::store::{ClauseId, Database};
+use crate::formula::Lit;
+
+#[derive(Clone, Copy)]
+struct Watch {
+    /// Another literal of the clause. If it is true, the clause need not be read.
+    blocker: Lit,
+    id: ClauseId,
+    start: u32,
+    len: u32,
+}
+
+pub struct Propagator {
+    watches: Vec<Vec<Watch>>,
+    arena: Vec<Lit>,
+    enabled: Vec<bool>,
+    is_true: Vec<bool>,
+    /// For each assigned variable the clause that implied it, or none for an assumption.
+    reasons: Vec<Option<ClauseId>>,
+    trail: Vec<Lit>,
+    conflict: Option<ClauseId>,
+    seen: Vec<bool>,
+}
+
+impl Propagator {
+    /// A propagator over all clauses, if the budget can pay for it.
+    pub fn new(db: &Database, budget: &mut Budget) -> Option<Propagator> {
+        let bytes = 4 * db.literal_count() + 48 * db.clause_count() + 64 * db.var_limit();
+        if !budget.affords(6 * db.clause_count() + 4 * db.var_limit(), bytes) {
+            return None;
+        }
+        let mut propagator = Propagator {
+            watches: vec![Vec::new(); db.lit_limit()],
+            arena: Vec::with_capacity(db.literal_count()),
+            enabled: Vec::new(),
+            is_true: vec![false; db.lit_limit()],
+            reasons: vec![None; db.var_limit()],
+            trail: Vec::new(),
+            conflict: None,
+            seen: vec![false; db.var_limit()],
+        };
+        for (count, id) in db.ids().enumerate() {
+            propagator.attach(db, id);
+            if count % (1 << 18) == (1 << 18) - 1 && budget.limits().reached() {
+                return None;
+            }
+        }
+        Some(propagator)
+    }
+
+    /// Takes in a new clause. Nothing may be assumed.
+    pub fn attach(&mut self, db: &Database, id: ClauseId) {
+        self.enabled.resize(self.enabled.len().max(id.index() + 1), true);
+        let clause = db.clause(id);
+        let &[first, second, ..] = clause else { return };
+        let (start, len) = (self.arena.len() as u32, clause.len() as u32);
+        if len > 2 {
+            self.arena.extend_from_slice(clause);
+        }
+        self.watches[first.index()].push(Watch { blocker: second, id, start, len });
+        self.watches[second.index()].push(Watch { blocker: first, id, start, len });
+    }
+
+    /// Switches a clause on or off. Nothing may be assumed.
+    pub fn enable(&mut self, id: ClauseId, enabled: bool) {
+        self.enabled[id.index()] = enabled;
+    }
+
+    #[inline]
+    pub fn is_true(&self, lit: Lit) -> bool {
+        self.is_true[lit.index()]
+    }
+
+    /// The number of assigned literals, to come back to.
+    pub fn height(&self) -> usize {
+        self.trail.len()
+    }
+
+    pub fn backtrack(&mut self, height: usize) {
+        self.trail.drain(height..).for_each(|lit| self.is_true[lit.index()] = false);
+        self.conflict = None;
+    }
+
+    /// Assumes that the literals are false, and propagates. Returns whether that fails.
+    pub fn refutes(&mut self, lits: impl IntoIterator<Item = Lit>, budget: &mut Budget) -> bool {
+        let mut next = self.trail.len();
+        for lit in lits {
+            if self.is_true(lit) {
+                return true;
+            }
+            if !self.is_true(!lit) {
+                self.assign(!lit, None);
+            }
+        }
+        while let Some(&lit) = self.trail.get(next) {
+            next += 1;
+            self.visit_watches(!lit, budget);
+            if self.conflict.is_some() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// After a refutation that ended at `last`, the assumed-false literals that it needed.
+    pub fn needed(&mut self, db: &Database, last: Lit, budget: &mut Budget) -> Vec<Lit> {
+        let mut needed = Vec::new();
+        match self.conflict {
+            Some(id) => db.clause(id).iter().for_each(|lit| self.seen[lit.var().index()] = true),
+            None => {
+                needed.push(last);
+                self.seen[last.var().index()] = true;
+            }
+        }
+        budget.spend(self.trail.len() / 4);
+        for &lit in self.trail.iter().rev() {
+            let var = lit.var().index();
+            if self.seen[var] {
+                match self.reasons[var] {
+                    Some(id) => {
+                        db.clause(id).iter().for_each(|l| self.seen[l.var().index()] = true)
+                    }
+                    None => needed.push(!lit),
+                }
+                self.seen[var] = false;
+            }
+        }
+        needed
+    }
+
+    #[inline]
+    fn assign(&mut self, lit: Lit, reason: Option<ClauseId>) {
+        self.is_true[lit.index()] = true;
+        self.reasons[lit.var().index()] = reason;
+        self.trail.push(lit);
+    }
+
+    fn visit_watches(&mut self, falsified: Lit, budget: &mut Budget) {
+        let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
+        let (mut index, mut steps) = (0, 2 + watches.len() / 2);
+        while let Some(watch) = watches.get_mut(index) {
+            index += 1;
+            if self.is_true[watch.blocker.index()] || !self.enabled[watch.id.index()] {
+                continue;
+            }
+            if watch.len > 2 {
+                steps += 2 + watch.len as usize / 16;
+                let clause = &mut self.arena[watch.start as usize..][..watch.len as usize];
+                watch.blocker = if clause[0] == falsified { clause[1] } else { clause[0] };
+                if self.is_true[watch.blocker.index()] {
+                    continue;
+                }
+                if let Some(at) = (2..clause.len()).find(|&at| !self.is_true[(!clause[at]).index()])
+                {
+                    (clause[0], clause[1], clause[at]) = (watch.blocker, clause[at], falsified);
+                    self.watches[clause[1].index()].push(*watch);
+                    index -= 1;
+                    watches.swap_remove(index);
+                    continue;
+                }
+            }
+            if self.is_true(!watch.blocker) {
+                self.conflict = Some(watch.id);
+                break;
+            }
+            self.assign(watch.blocker, Some(watch.id));
+        }
+        self.watches[falsified.index()] = watches;
+        budget.spend(steps);
+    }
+}

@@ -1,0 +1,125 @@
+//! Runs one pass at a time under a budget, and keeps the accounts.
+
+use std::time::Instant;
+
+use super::budget::{Budget, Limits};
+use super::store::{Checkpoint, Store};
+use super::{Options, Pass, PassStats, Progress};
+use crate::formula::Verdict;
+
+pub struct Runner<'r, 'a> {
+    store: &'r mut Store<'a>,
+    options: &'r Options,
+    limits: &'r Limits,
+    progress: Option<&'a mut dyn FnMut(&Progress)>,
+    stats: Vec<PassStats>,
+    decided_by: Option<Pass>,
+}
+
+/// A state of the run that it can go back to.
+pub struct Attempt {
+    checkpoint: Checkpoint,
+    stats: Vec<PassStats>,
+}
+
+impl<'r, 'a> Runner<'r, 'a> {
+    pub fn new(
+        store: &'r mut Store<'a>,
+        options: &'r Options,
+        limits: &'r Limits,
+        progress: Option<&'a mut dyn FnMut(&Progress)>,
+    ) -> Runner<'r, 'a> {
+        let stats = Pass::ALL.iter().map(|&pass| PassStats::new(pass)).collect();
+        Runner { store, options, limits, progress, stats, decided_by: None }
+    }
+
+    pub fn store(&self) -> &Store<'a> {
+        self.store
+    }
+
+    pub fn options(&self) -> &'r Options {
+        self.options
+    }
+
+    /// Whether no pass will run any more.
+    pub fn is_over(&self) -> bool {
+        self.store.is_finished() || self.limits.stopped().is_some()
+    }
+
+    /// The steps of all passes so far, as they would count at effort 1.
+    pub fn spent(&self) -> u64 {
+        let steps: u64 = self.stats.iter().map(|stats| stats.steps).sum();
+        (steps as f64 / self.options.effort.max(1e-9)) as u64
+    }
+
+    /// Does `work` as part of `pass`, if that is enabled, in `steps` times the effort. Returns
+    /// whether the formula changed.
+    pub fn run(
+        &mut self,
+        pass: Pass,
+        steps: u64,
+        work: impl FnOnce(&mut Store<'a>, &mut Budget),
+    ) -> bool {
+        let steps = (steps as f64 * self.options.effort) as u64;
+        if steps == 0 || !self.options.passes.contains(pass) || self.is_over() {
+            return false;
+        }
+        if self.limits.reached() || !self.limits.make_room(self.store.bytes_to_tidy()) {
+            return false;
+        }
+        let start = Instant::now();
+        self.store.tidy();
+        let (clauses, variables) = (self.store.clause_count(), self.store.var_count());
+        if let Some(report) = &mut self.progress {
+            report(&Progress { pass, clauses: clauses as u64, variables: variables as u64 });
+        }
+        let changes = self.store.changes();
+        let mut budget = Budget::new(self.limits, steps);
+        work(self.store, &mut budget);
+
+        let stats = &mut self.stats[pass as usize];
+        stats.calls += 1;
+        stats.seconds += start.elapsed().as_secs_f64();
+        stats.steps += budget.spent();
+        stats.changes += self.store.changes() - changes;
+        stats.clauses_removed += clauses as i64 - self.store.clause_count() as i64;
+        stats.variables_removed += variables as i64 - self.store.var_count() as i64;
+        if self.store.verdict() != Verdict::Unknown {
+            self.decided_by.get_or_insert(pass);
+        }
+        if std::env::var_os("PJ_TRACE").is_some() {
+            eprintln!(
+                "{pass:12} {:.3}s steps {:>10} tot {:>5}M {:?}",
+                start.elapsed().as_secs_f64(),
+                budget.spent(),
+                self.spent() / 1000000,
+                self.store.size()
+            );
+        }
+        self.store.changes() != changes
+    }
+
+    /// Marks a state to go back to, if there is the memory for it.
+    pub fn attempt(&mut self) -> Option<Attempt> {
+        self.limits
+            .has_room(2 * self.store.footprint())
+            .then(|| Attempt { checkpoint: self.store.checkpoint(), stats: self.stats.clone() })
+    }
+
+    pub fn keep(&mut self, attempt: Attempt) {
+        self.store.keep(attempt.checkpoint);
+    }
+
+    pub fn take_back(&mut self, attempt: Attempt) {
+        self.store.go_back(attempt.checkpoint);
+        for (now, then) in self.stats.iter_mut().zip(attempt.stats) {
+            *now = PassStats { calls: now.calls, seconds: now.seconds, steps: now.steps, ..then };
+        }
+    }
+
+    /// The passes that ran, and the one that decided.
+    pub fn finish(mut self) -> (Vec<PassStats>, Option<Pass>) {
+        self.stats.retain(|stats| stats.calls > 0);
+        (self.stats, self.decided_by)
+    }
+}

@@ -1,0 +1,282 @@
+//! The arena of clauses and its occurrence lists, as passes read them.
+//!
+//! A stored clause is sorted, universally reduced, and never changes: a shorter one gets a new,
+//! higher id. "Everything past this id" is thus all that an incremental pass has to remember.
+
+use std::ops::Deref;
+
+use super::variables::Variables;
+use crate::formula::{Lit, Var};
+use crate::simplify::Size;
+
+/// A clause in the store. Ids hold until the store is tidied, between passes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ClauseId(pub(super) u32);
+
+impl ClauseId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Header {
+    pub start: u32,
+    /// Zero once the clause is removed.
+    pub len: u32,
+    pub signature: u64,
+}
+
+/// A pass that revisits a literal only after its clauses have changed.
+#[derive(Clone, Copy)]
+pub enum Reader {
+    Blocked = 1,
+    Eliminate = 2,
+    Group = 4,
+}
+
+/// A pass that works through the clauses in order and resumes where it stopped.
+#[derive(Clone, Copy)]
+pub enum Cursor {
+    Units,
+    Subsume,
+    Equivalence,
+    Vivify,
+    Qrat,
+    Narrow,
+}
+
+#[derive(Clone)]
+pub struct Database {
+    pub(super) variables: Variables,
+    pub(super) headers: Vec<Header>,
+    pub(super) arena: Vec<Lit>,
+    /// For each literal its clauses, and some removed ones. Empty until connected.
+    pub(super) occurrences: Vec<Vec<ClauseId>>,
+    /// For each literal, the readers that have not seen its last change.
+    pub(super) unseen: Vec<u8>,
+    pub(super) cursors: [u32; 6],
+    pub(super) clause_count: usize,
+    pub(super) literal_count: usize,
+    /// The number of changes so far.
+    pub(super) changes: u64,
+}
+
+impl Deref for Database {
+    type Target = Variables;
+
+    #[inline]
+    fn deref(&self) -> &Variables {
+        &self.variables
+    }
+}
+
+/// A bit for each variable, so that most clauses that are no subset can be told at once.
+#[inline]
+pub(super) fn signature(clause: &[Lit]) -> u64 {
+    clause.iter().fold(0, |bits, lit| bits | 1 << (lit.var().index() % 64))
+}
+
+impl Database {
+    /// The literals, or none if the clause was removed.
+    #[inline]
+    pub fn clause(&self, id: ClauseId) -> &[Lit] {
+        let header = &self.headers[id.index()];
+        &self.arena[header.start as usize..][..header.len as usize]
+    }
+
+    /// The length, or zero if the clause was removed.
+    #[inline]
+    pub fn len(&self, id: ClauseId) -> usize {
+        self.headers[id.index()].len as usize
+    }
+
+    #[inline]
+    pub fn is_live(&self, id: ClauseId) -> bool {
+        self.len(id) > 0
+    }
+
+    #[inline]
+    pub fn signature(&self, id: ClauseId) -> u64 {
+        self.headers[id.index()].signature
+    }
+
+    /// The id that the next clause will get.
+    pub fn next_id(&self) -> ClauseId {
+        ClauseId(self.headers.len() as u32)
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = ClauseId> + Clone {
+        self.ids_from(ClauseId(0))
+    }
+
+    /// The clauses that are no older than `first`.
+    pub fn ids_from(&self, first: ClauseId) -> impl Iterator<Item = ClauseId> + Clone {
+        (first.0..self.next_id().0).map(ClauseId).filter(|&id| self.is_live(id))
+    }
+
+    pub fn clauses(&self) -> impl Iterator<Item = &[Lit]> + Clone {
+        self.ids().map(|id| self.clause(id))
+    }
+
+    /// The clauses that hold the literal, oldest first.
+    #[inline]
+    pub fn occurrences(&self, lit: Lit) -> impl Iterator<Item = ClauseId> + Clone {
+        self.occurrences[lit.index()].iter().copied().filter(|&id| self.is_live(id))
+    }
+
+    /// The clauses that hold the variable.
+    #[inline]
+    pub fn clauses_of(&self, var: Var) -> impl Iterator<Item = ClauseId> + Clone {
+        self.occurrences(var.lit(true)).chain(self.occurrences(var.lit(false)))
+    }
+
+    pub fn clause_count(&self) -> usize {
+        self.clause_count
+    }
+
+    pub fn literal_count(&self) -> usize {
+        self.literal_count
+    }
+
+    pub fn changes(&self) -> u64 {
+        self.changes
+    }
+
+    pub fn size(&self) -> Size {
+        Size {
+            variables: self.var_count() as u64,
+            universals: self.universal_count() as u64,
+            blocks: self.block_count() as u64,
+            clauses: self.clause_count as u64,
+            literals: self.literal_count as u64,
+        }
+    }
+
+    /// The first clause that the pass has not worked on.
+    pub fn cursor(&self, cursor: Cursor) -> ClauseId {
+        ClauseId(self.cursors[cursor as usize])
+    }
+
+    /// Whether the literal's clauses changed since the reader last saw them.
+    #[inline]
+    pub fn is_unseen(&self, reader: Reader, lit: Lit) -> bool {
+        self.unseen[lit.index()] & reader as u8 != 0
+    }
+
+    pub(super) fn insert(&mut self, clause: &[Lit]) -> ClauseId {
+        debug_assert!(!clause.is_empty() && clause.is_sorted_by(|a, b| a.var() < b.var()));
+        let id = self.next_id();
+        let start = u32::try_from(self.arena.len()).expect("the arena is tidied between passes");
+        self.headers.push(Header { start, len: clause.len() as u32, signature: signature(clause) });
+        self.arena.extend_from_slice(clause);
+        for &lit in clause {
+            self.variables.gain(lit);
+            self.occurrences[lit.index()].push(id);
+            self.unseen[lit.index()] = u8::MAX;
+        }
+        self.clause_count += 1;
+        self.literal_count += clause.len();
+        self.changes += 1;
+        id
+    }
+
+    pub(super) fn remove(&mut self, id: ClauseId) {
+        let Header { start, len, .. } = self.headers[id.index()];
+        debug_assert!(len > 0);
+        self.headers[id.index()].len = 0;
+        for &lit in &self.arena[start as usize..][..len as usize] {
+            self.variables.lose(lit);
+            self.unseen[lit.index()] = u8::MAX;
+            let (list, count) = (&mut self.occurrences[lit.index()], self.variables.count(lit));
+            if count == 0 {
+                list.clear();
+            } else if list.len() > 2 * count + 4 {
+                list.retain(|id| self.headers[id.index()].len > 0);
+            }
+        }
+        self.clause_count -= 1;
+        self.literal_count -= len as usize;
+        self.changes += 1;
+    }
+
+    /// Removes every clause.
+    pub(super) fn clear(&mut self) {
+        self.headers.iter_mut().for_each(|header| header.len = 0);
+        self.variables.counts.fill(0);
+        self.variables.populations.fill(0);
+        self.changes += self.clause_count as u64 + 1;
+        (self.clause_count, self.literal_count) = (0, 0);
+    }
+
+    /// A new variable at the level of `original`.
+    pub(super) fn copy_var(&mut self, original: Var) -> Var {
+        let variables = &mut self.variables;
+        let name = variables.fresh_name();
+        variables.names.push(name);
+        variables.levels.push(variables.level(original));
+        variables.origins.push(variables.origin(original));
+        variables.frozen.push(false);
+        variables.counts.extend([0, 0]);
+        self.occurrences.extend([Vec::new(), Vec::new()]);
+        self.unseen.extend([u8::MAX; 2]);
+        Var::from_index(self.var_limit() - 1)
+    }
+
+    /// Builds the occurrence lists.
+    pub(super) fn connect(&mut self) {
+        self.occurrences.resize(self.lit_limit(), Vec::new());
+        for (list, &count) in self.occurrences.iter_mut().zip(&self.variables.counts) {
+            list.clear();
+            list.shrink_to(2 * count as usize);
+            list.reserve_exact(count as usize);
+        }
+        for (header, id) in self.headers.iter().zip(0..) {
+            for lit in &self.arena[header.start as usize..][..header.len as usize] {
+                self.occurrences[lit.index()].push(ClauseId(id));
+            }
+        }
+    }
+
+    /// Closes the gaps that removed clauses left. The occurrence lists are then out of date.
+    pub(super) fn pack(&mut self) {
+        let live_before = |&end: &u32| self.headers[..end as usize].iter().filter(|h| h.len > 0);
+        self.cursors = self.cursors.each_ref().map(|end| live_before(end).count() as u32);
+        self.headers.retain(|header| header.len > 0);
+        let mut end = 0;
+        for header in &mut self.headers {
+            let (start, len) = (header.start as usize, header.len as usize);
+            if start != end {
+                self.arena.copy_within(start..start + len, end);
+            }
+            header.start = end as u32;
+            end += len;
+        }
+        self.arena.truncate(end);
+    }
+
+    /// Drops the variables that no longer occur and renumbers the rest, keeping their order.
+    pub(super) fn pack_vars(&mut self) {
+        let kept: Vec<Var> = self.vars().collect();
+        let numbering = super::Numbering::of(&kept, self.var_limit());
+        self.arena.iter_mut().for_each(|lit| *lit = numbering.lit(*lit));
+        for header in &mut self.headers {
+            header.signature =
+                signature(&self.arena[header.start as usize..][..header.len as usize]);
+        }
+        fn keep<T: Copy>(table: &mut Vec<T>, kept: &[Var], width: usize) {
+            for (var, rank) in kept.iter().zip(1..) {
+                table.copy_within(width * var.index()..width * (var.index() + 1), width * rank);
+            }
+            table.truncate(width * (kept.len() + 1));
+        }
+        let variables = &mut self.variables;
+        keep(&mut variables.names, &kept, 1);
+        keep(&mut variables.levels, &kept, 1);
+        keep(&mut variables.frozen, &kept, 1);
+        keep(&mut variables.origins, &kept, 1);
+        keep(&mut variables.counts, &kept, 2);
+        keep(&mut self.unseen, &kept, 2);
+    }
+}

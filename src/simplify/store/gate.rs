@@ -1,0 +1,261 @@
+//! The gate: every way to add, shorten or remove a clause, each with its reason.
+//!
+//! "Implied" means by unit propagation, with all variables treated alike. The other reasons are
+//! those of M. Heule, M. Seidl and A. Biere, "A unified proof system for QBF preprocessing".
+
+use super::{ClauseId, Store};
+use crate::certify::{case_lemmas, pivot_first};
+use crate::formula::{Clauses, Lit, Quantifier};
+
+/// Sorts a clause and drops repeated literals. Returns false for a tautology.
+pub(super) fn sort_clause(clause: &mut Vec<Lit>) -> bool {
+    clause.sort_unstable();
+    clause.dedup();
+    clause.is_sorted_by(|a, b| a.var() < b.var())
+}
+
+/// Implied clauses that stand in the proof, but not in the formula, until they are retracted.
+#[derive(Default)]
+#[must_use]
+pub struct Lemmas(Clauses);
+
+impl Store<'_> {
+    /// Adds an implied clause, universally reduced. Gives its id, unless it is a tautology or empty.
+    pub fn add_implied(&mut self, lits: &[Lit]) -> Option<ClauseId> {
+        let mut clause = std::mem::take(&mut self.scratch);
+        clause.clear();
+        clause.extend_from_slice(lits);
+        let mut id = None;
+        if !self.refuted && sort_clause(&mut clause) {
+            if !clause.is_empty() {
+                self.log_addition(&clause);
+            }
+            id = self.admit(&mut clause);
+        }
+        self.scratch = clause;
+        id
+    }
+
+    /// Removes a clause that the others imply.
+    pub fn remove_implied(&mut self, id: ClauseId) {
+        if self.refuted {
+            return;
+        }
+        if let Some(proof) = &mut self.proof {
+            proof.delete(self.db.clause(id).iter().map(|&lit| self.db.name(lit)));
+        }
+        self.db.remove(id);
+    }
+
+    /// Replaces a clause by an implied one, which with the others implies it in turn.
+    pub fn replace(&mut self, id: ClauseId, lits: &[Lit]) -> Option<ClauseId> {
+        let new = self.add_implied(lits);
+        self.remove_implied(id);
+        new
+    }
+
+    /// Removes a clause that has QRAT on `pivot`.
+    ///
+    /// For the map, an outermost pivot must be safe to make true whenever the clause's outermost
+    /// literals are false and the `blockers` true, and the clause must follow if a blocker is false.
+    pub fn remove_redundant(&mut self, id: ClauseId, pivot: Lit, blockers: &[Lit]) {
+        if self.refuted {
+            return;
+        }
+        debug_assert!(self.can_pivot(pivot.var()));
+        if self.restores(pivot) {
+            let mut repair = self.clause(id).to_vec();
+            repair.extend(blockers.iter().map(|&lit| !lit));
+            self.record_repair(pivot, &repair);
+        }
+        self.remove_on(id, pivot);
+    }
+
+    /// Removes a universal literal from a clause in which it is blocked by outer literals. On a
+    /// protected variable those must be of its own level.
+    pub fn remove_blocked_literal(&mut self, id: ClauseId, universal: Lit) -> Option<ClauseId> {
+        if self.is_protected(universal.var()) && !self.refuted {
+            let rest: Vec<Lit> =
+                self.clause(id).iter().copied().filter(|&l| l != universal).collect();
+            self.record_repair(!universal, &rest);
+        }
+        self.shorten(id, &[universal])
+    }
+
+    /// Removes from a clause universal literals whose negations occur nowhere.
+    pub fn remove_pure_literals(&mut self, id: ClauseId, universals: &[Lit]) -> Option<ClauseId> {
+        for &universal in universals {
+            debug_assert!(self.count(!universal) == 0);
+            if self.is_protected(universal.var()) && !self.refuted {
+                self.record_repair(!universal, &[]);
+            }
+        }
+        self.shorten(id, universals)
+    }
+
+    /// Removes an unprotected universal literal from clauses, each of which has QRAT on it or no
+    /// resolution path to its negation.
+    pub fn reduce(&mut self, ids: &[ClauseId], universal: Lit) {
+        debug_assert!(!self.is_protected(universal.var()));
+        if self.refuted {
+            return;
+        }
+        let clauses: Clauses = ids.iter().map(|&id| self.clause(id)).collect();
+        self.log_reductions(universal, &clauses);
+        ids.iter().for_each(|&id| self.db.remove(id));
+        for clause in clauses.iter() {
+            self.admit(&mut clause.iter().copied().filter(|&lit| lit != universal).collect());
+        }
+    }
+
+    /// Puts in the proof a clause that is implied, given the lemmas so far.
+    pub fn state(&mut self, lemmas: &mut Lemmas, clause: &[Lit]) {
+        if self.is_proving() && !self.refuted {
+            self.log_addition(clause);
+            lemmas.0.push(clause);
+        }
+    }
+
+    /// States lemmas that make `goal` implied. The premises must entail it, and each be implied.
+    pub fn prepare(&mut self, lemmas: &mut Lemmas, premises: &Clauses, goal: &[Lit]) {
+        if self.is_proving() && !self.refuted {
+            let first = lemmas.0.len();
+            case_lemmas(premises, goal, &mut lemmas.0);
+            lemmas.0.iter().skip(first).for_each(|lemma| self.log_addition(lemma));
+        }
+    }
+
+    /// Takes lemmas out of the proof. What they were derived from must still be implied.
+    pub fn retract(&mut self, lemmas: Lemmas) {
+        if !self.refuted {
+            lemmas.0.iter().rev().for_each(|lemma| self.log_deletion(lemma));
+        }
+    }
+
+    /// Puts an implied clause in the proof, or takes one out, on the way to the empty clause.
+    pub fn log_refutation_step(&mut self, clause: &[Lit], add: bool) {
+        if add { self.log_addition(clause) } else { self.log_deletion(clause) }
+    }
+
+    /// Adds a clause that the premises entail.
+    pub fn add_entailed(&mut self, lits: &[Lit], premises: &Clauses) -> Option<ClauseId> {
+        let mut lemmas = Lemmas::default();
+        self.prepare(&mut lemmas, premises, lits);
+        let id = self.add_implied(lits);
+        self.retract(lemmas);
+        id
+    }
+
+    /// Removes a clause that the premises entail.
+    pub fn remove_entailed(&mut self, id: ClauseId, premises: &Clauses) {
+        let mut lemmas = Lemmas::default();
+        if self.is_proving() {
+            let clause = self.clause(id).to_vec();
+            self.prepare(&mut lemmas, premises, &clause);
+        }
+        self.remove_implied(id);
+        self.retract(lemmas);
+    }
+
+    /// Stores a sorted clause that the proof already has, after universal reduction.
+    pub(super) fn admit(&mut self, clause: &mut Vec<Lit>) -> Option<ClauseId> {
+        if !self.refuted && (clause.is_empty() || self.clause_level(clause) % 2 == 1) {
+            self.reduce_trailing(clause);
+        }
+        (!self.refuted).then(|| self.db.insert(clause))
+    }
+
+    /// Drops the universal literals that no existential one is inside of. If that leaves nothing,
+    /// the formula is false, and falsifying the clause is a counter-move.
+    pub(super) fn reduce_trailing(&mut self, clause: &mut Vec<Lit>) {
+        let levels = clause.iter().map(|lit| self.level(lit.var()));
+        let innermost = levels.filter(|level| level % 2 == 0).max();
+        let stays = |store: &Store, lit: Lit| Some(store.level(lit.var())) <= innermost;
+        if innermost.is_none() {
+            self.record_move(clause.iter().map(|&lit| !lit));
+        }
+        if self.is_proving() {
+            let trailing: Vec<Lit> = clause.iter().copied().filter(|&l| !stays(self, l)).collect();
+            self.log_shortening(clause.clone(), &trailing);
+        }
+        clause.retain(|&lit| stays(self, lit));
+        if clause.is_empty() {
+            self.log_addition(&[]);
+            self.refuted = true;
+            self.db.clear();
+        }
+    }
+
+    fn shorten(&mut self, id: ClauseId, universals: &[Lit]) -> Option<ClauseId> {
+        debug_assert!(universals.is_sorted());
+        if self.refuted {
+            return None;
+        }
+        let mut clause = self.clause(id).to_vec();
+        if self.is_proving() {
+            self.log_shortening(clause.clone(), universals);
+        }
+        clause.retain(|lit| universals.binary_search(lit).is_err());
+        self.db.remove(id);
+        self.admit(&mut clause)
+    }
+
+    pub(super) fn remove_on(&mut self, id: ClauseId, pivot: Lit) {
+        if let Some(proof) = &mut self.proof {
+            proof.delete(pivot_first(pivot, self.db.clause(id)).map(|lit| self.db.name(lit)));
+        }
+        self.db.remove(id);
+    }
+
+    /// Whether the map keeps track of the literal's variable.
+    pub(super) fn restores(&self, lit: Lit) -> bool {
+        match self.mover {
+            Quantifier::Exists => self.repairs.is_some() && self.depth(lit.var()) == 0,
+            Quantifier::Forall => self.is_protected(lit.var()),
+        }
+    }
+
+    pub(super) fn record_repair(&mut self, witness: Lit, clause: &[Lit]) {
+        let lits = pivot_first(witness, clause).filter(|&lit| self.restores(lit));
+        let lits: smallvec::SmallVec<[Lit; 8]> = lits.map(|lit| self.name(lit)).collect();
+        if let Some(repairs) = &mut self.repairs {
+            repairs.push(&lits);
+        }
+    }
+
+    /// Makes the map set these literals, as far as it keeps track of them.
+    pub(super) fn record_move(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        for lit in lits {
+            if self.restores(lit) {
+                self.record_repair(lit, &[]);
+            }
+        }
+    }
+
+    pub(super) fn log_addition(&mut self, clause: &[Lit]) {
+        if let Some(proof) = &mut self.proof {
+            proof.add(clause.iter().map(|&lit| self.db.name(lit)));
+        }
+    }
+
+    pub(super) fn log_deletion(&mut self, clause: &[Lit]) {
+        if let Some(proof) = &mut self.proof {
+            proof.delete(clause.iter().map(|&lit| self.db.name(lit)));
+        }
+    }
+
+    pub(super) fn log_reductions(&mut self, universal: Lit, clauses: &Clauses) {
+        if let Some(proof) = &mut self.proof {
+            let mut named = clauses.clone();
+            named.lits.iter_mut().for_each(|lit| *lit = self.db.name(*lit));
+            proof.reduce(self.db.name(universal), &named);
+        }
+    }
+
+    fn log_shortening(&mut self, mut clause: Vec<Lit>, universals: &[Lit]) {
+        for &universal in universals {
+            self.log_reductions(universal, &Clauses::from_iter([&clause]));
+            clause.retain(|&lit| lit != universal);
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Fills the store from a formula, reusing its memory: sorts each clause, drops repeated literals
+//! and tautologies, and applies universal reduction.
+
+use std::ops::RangeInclusive;
+
+use super::database::{Database, Header, signature};
+use super::numbering::{Numbering, is_dense, occurring};
+use super::variables::Variables;
+use super::{Store, gate};
+use crate::certify::Proof;
+use crate::error::Result;
+use crate::formula::{Block, Clauses, Counting, Formula, Quantifier, Var};
+use crate::simplify::freeze::Frozen;
+use crate::simplify::{Options, Size};
+
+/// What the output and the map need to know about the input.
+pub struct Original {
+    pub quantified: bool,
+    pub var_count: u32,
+    pub size: Size,
+    /// The quantifier of the outermost block.
+    pub quantifier: Quantifier,
+    /// The variables that an answer assigns.
+    pub block: Vec<RangeInclusive<u32>>,
+    pub frozen: Frozen,
+    pub counting: Counting,
+}
+
+impl<'a> Store<'a> {
+    pub fn load(
+        mut formula: Formula,
+        options: &Options,
+        proof: Option<Proof<'a>>,
+    ) -> Result<(Store<'a>, Original)> {
+        let frozen = Frozen::resolve(&mut formula, &options.freeze)?;
+        let Formula { quantified, var_count, auxiliary, prefix, clauses, counting } = formula;
+        let Clauses { mut lits, ends } = clauses;
+        let vars = occurring(&lits, var_count as usize);
+        let numbering = Numbering::of(&vars, lits.len());
+        if !matches!(numbering, Numbering::Identity) {
+            lits.iter_mut().for_each(|lit| *lit = numbering.lit(*lit));
+        }
+        let mut variables = place(&vars, &prefix, &frozen, var_count);
+        lits.iter().for_each(|&lit| variables.gain(lit));
+        let (quantifier, block) = if !quantified && is_dense(var_count as usize / 64, lits.len()) {
+            let own = var_count - auxiliary;
+            (Quantifier::Exists, (own > 0).then_some(1..=own).into_iter().collect())
+        } else {
+            outermost_block(&variables, &prefix)
+        };
+        let db = Database {
+            unseen: vec![u8::MAX; variables.lit_limit()],
+            variables,
+            headers: Vec::with_capacity(ends.len()),
+            occurrences: Vec::new(),
+            cursors: Default::default(),
+            clause_count: ends.len(),
+            literal_count: lits.len(),
+            arena: lits,
+            changes: 0,
+        };
+        let size = db.size();
+        let mut store = Store {
+            db,
+            proof,
+            repairs: options.map.then(Clauses::default),
+            mover: quantifier,
+            any_frozen: !frozen.is_empty(),
+            had_universals: size.universals > 0,
+            refuted: false,
+            witness: None,
+            scratch: Vec::new(),
+        };
+        store.normalise(&ends);
+        Ok((store, Original { quantified, var_count, size, quantifier, block, frozen, counting }))
+    }
+
+    /// Gives a header to each clause of the arena, which is shortened in place where need be.
+    fn normalise(&mut self, ends: &[u32]) {
+        let has_universals = self.universal_count() > 0;
+        let mut next = 0;
+        for &end in ends {
+            let (start, end) = (std::mem::replace(&mut next, end), end as usize);
+            let written = &mut self.db.arena[start as usize..end];
+            written.sort_unstable();
+            let mut len = written.len();
+            let plain = written.is_sorted_by(|a, b| a.var() < b.var());
+            let written = &self.db.arena[start as usize..end];
+            if !plain || len == 0 || (has_universals && self.clause_level(written) % 2 == 1) {
+                let mut clause = written.to_vec();
+                clause.iter().for_each(|&lit| self.db.variables.lose(lit));
+                self.db.literal_count -= len;
+                if gate::sort_clause(&mut clause) {
+                    self.reduce_trailing(&mut clause);
+                } else {
+                    self.log_deletion(&clause);
+                    clause.clear();
+                }
+                if self.refuted {
+                    return;
+                }
+                len = clause.len();
+                clause.iter().for_each(|&lit| self.db.variables.gain(lit));
+                self.db.arena[start as usize..][..len].copy_from_slice(&clause);
+                self.db.literal_count += len;
+                self.db.clause_count -= usize::from(len == 0);
+            }
+            let signature = signature(&self.db.arena[start as usize..][..len]);
+            self.db.headers.push(Header { start, len: len as u32, signature });
+        }
+    }
+}
+
+/// The tables for these ascending variables, numbered by rank.
+fn place(vars: &[Var], prefix: &[Block], frozen: &Frozen, var_count: u32) -> Variables {
+    let names: Vec<Var> = std::iter::once(Var::from_index(0)).chain(vars.iter().copied()).collect();
+    let mut levels = vec![0; names.len()];
+    let mut level = 0;
+    for block in prefix {
+        level += u32::from((level % 2 == 1) != (block.quantifier == Quantifier::Forall));
+        let ranks = block.vars.iter().filter_map(|var| names.binary_search(var).ok());
+        ranks.for_each(|rank| levels[rank] = level);
+    }
+    Variables {
+        levels,
+        frozen: names.iter().map(|&name| frozen.contains(name)).collect(),
+        origins: (0..names.len()).map(Var::from_index).collect(),
+        counts: vec![0; 2 * names.len()],
+        populations: vec![0; level as usize + 2],
+        depths: (0..level + 2).collect(),
+        last_name: var_count,
+        names,
+    }
+}
+
+/// The outermost block as written, with the free variables that occur.
+fn outermost_block(
+    variables: &Variables,
+    prefix: &[Block],
+) -> (Quantifier, Vec<RangeInclusive<u32>>) {
+    let free = variables.vars().filter(|&var| variables.level(var) == 0);
+    let mut vars: Vec<Var> = free.map(|var| variables.names[var.index()]).collect();
+    let mut quantifier = Quantifier::Exists;
+    if let Some(first) = prefix.first()
+        && (vars.is_empty() || first.quantifier == quantifier)
+    {
+        quantifier = first.quantifier;
+        vars.extend(&first.vars);
+    }
+    vars.sort_unstable();
+    let runs = vars.chunk_by(|a, b| b.number() - a.number() <= 1);
+    (quantifier, runs.map(|run| run[0].number()..=run[run.len() - 1].number()).collect())
+}

@@ -1,0 +1,205 @@
+//! The formula while it is being simplified.
+//!
+//! Passes read it through [`Database`] and change it only through the gate (`gate.rs` and
+//! `structural.rs`), which keeps the occurrence lists, the proof and the map in step.
+
+mod database;
+mod gate;
+mod load;
+mod numbering;
+mod structural;
+mod variables;
+
+use std::io;
+use std::ops::Deref;
+
+pub use database::{ClauseId, Cursor, Database, Reader};
+pub use gate::Lemmas;
+pub use load::Original;
+pub use numbering::Numbering;
+
+use crate::certify::{Proof, ProofMark};
+use crate::formula::{Block, Clauses, Lit, Quantifier, Var, Verdict};
+
+pub struct Store<'a> {
+    db: Database,
+    proof: Option<Proof<'a>>,
+    /// The map's repairs, under the user's numbers, if a map is kept.
+    repairs: Option<Clauses>,
+    /// The quantifier of the input's outermost block, whose move the map restores.
+    mover: Quantifier,
+    any_frozen: bool,
+    had_universals: bool,
+    refuted: bool,
+    /// A winning move for the input, if that is true but has to stay for its frozen variables.
+    witness: Option<Vec<Lit>>,
+    scratch: Vec<Lit>,
+}
+
+impl Deref for Store<'_> {
+    type Target = Database;
+
+    #[inline]
+    fn deref(&self) -> &Database {
+        &self.db
+    }
+}
+
+/// A state that the store can go back to.
+pub struct Checkpoint {
+    db: Database,
+    proof: Option<ProofMark>,
+    repairs: usize,
+}
+
+/// What is left after a run, under the user's numbers.
+pub struct Remains {
+    pub prefix: Vec<Block>,
+    pub clauses: Clauses,
+    pub repairs: Clauses,
+    pub witness: Vec<Lit>,
+}
+
+impl Store<'_> {
+    pub fn verdict(&self) -> Verdict {
+        if self.refuted {
+            Verdict::False
+        } else if self.clause_count() == 0 || self.witness.is_some() {
+            Verdict::True
+        } else {
+            Verdict::Unknown
+        }
+    }
+
+    /// Whether no clause is left to work on. The gate then ignores every request.
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.refuted || self.clause_count() == 0
+    }
+
+    /// Whether there is nothing more to do, or no use in doing it.
+    pub fn is_finished(&self) -> bool {
+        self.is_done() || self.proof.as_ref().is_some_and(Proof::has_failed)
+    }
+
+    pub fn is_proving(&self) -> bool {
+        self.proof.is_some()
+    }
+
+    pub fn any_frozen(&self) -> bool {
+        self.any_frozen
+    }
+
+    /// Whether the map has to give this universal variable's value in a counter-move, which rules
+    /// out the steps on it that cannot be undone.
+    pub fn is_protected(&self, var: Var) -> bool {
+        self.repairs.is_some() && self.mover == Quantifier::Forall && self.level(var) == 1
+    }
+
+    pub fn set_cursor(&mut self, cursor: Cursor, id: ClauseId) {
+        self.db.cursors[cursor as usize] = id.0;
+    }
+
+    /// Makes the pass start again from the first clause.
+    pub fn rewind(&mut self, cursor: Cursor) {
+        self.db.cursors[cursor as usize] = 0;
+    }
+
+    /// The next clause for the pass to work on, which counts as done from then on.
+    pub fn advance(&mut self, cursor: Cursor) -> Option<ClauseId> {
+        let id = self.ids_from(self.cursor(cursor)).next();
+        self.db.cursors[cursor as usize] = id.map_or(self.next_id().0, |id| id.0 + 1);
+        id
+    }
+
+    /// Notes that the reader has seen the literal's clauses. Returns whether they had changed.
+    #[inline]
+    pub fn see(&mut self, reader: Reader, lit: Lit) -> bool {
+        let unseen = self.is_unseen(reader, lit);
+        self.db.unseen[lit.index()] &= !(reader as u8);
+        unseen
+    }
+
+    /// Makes the reader visit every literal again.
+    pub fn forget(&mut self, reader: Reader) {
+        self.db.unseen.iter_mut().for_each(|readers| *readers |= reader as u8);
+    }
+
+    /// The memory that building the occurrence lists or taking a checkpoint needs, roughly.
+    pub fn footprint(&self) -> usize {
+        4 * self.literal_count() + 16 * self.clause_count() + 80 * self.var_limit()
+    }
+
+    /// The memory that the next [`Store::tidy`] will add.
+    pub fn bytes_to_tidy(&self) -> usize {
+        if self.db.occurrences.is_empty() { self.footprint() } else { 0 }
+    }
+
+    /// Gets ready for a pass. Ids and variables from before mean nothing after this.
+    pub fn tidy(&mut self) {
+        let db = &mut self.db;
+        if db.variables.refresh_depths() {
+            db.unseen.fill(u8::MAX);
+        }
+        if db.arena.len() > 2 * db.literal_count + db.var_limit() {
+            db.pack();
+            db.pack_vars();
+            db.connect();
+        } else if db.occurrences.is_empty() {
+            db.connect();
+        }
+    }
+
+    /// Every checkpoint goes to [`Store::keep`] or [`Store::go_back`], the latest first.
+    pub fn checkpoint(&mut self) -> Checkpoint {
+        let occurrences = std::mem::take(&mut self.db.occurrences);
+        let db = self.db.clone();
+        self.db.occurrences = occurrences;
+        let repairs = self.repairs.as_ref().map_or(0, Clauses::len);
+        Checkpoint { db, proof: self.proof.as_mut().map(Proof::mark), repairs }
+    }
+
+    pub fn keep(&mut self, checkpoint: Checkpoint) {
+        if let Some((proof, mark)) = self.proof.as_mut().zip(checkpoint.proof) {
+            proof.keep(mark);
+        }
+    }
+
+    pub fn go_back(&mut self, checkpoint: Checkpoint) {
+        self.db = checkpoint.db;
+        self.refuted = false;
+        if let Some((proof, mark)) = self.proof.as_mut().zip(checkpoint.proof) {
+            proof.take_back(mark);
+        }
+        if let Some(repairs) = &mut self.repairs {
+            repairs.ends.truncate(checkpoint.repairs);
+            repairs.lits.truncate(repairs.ends.last().map_or(0, |&end| end as usize));
+        }
+    }
+
+    /// Ends the proof and hands over the formula.
+    pub fn finish(mut self) -> io::Result<Remains> {
+        if let Some(witness) = self.witness.as_ref().filter(|_| self.is_proving()) {
+            let is_true = |var: Var| witness.binary_search(&self.name(var.lit(true))).is_ok();
+            let model: Vec<Lit> = self.vars().map(|var| var.lit(is_true(var))).collect();
+            self.log_model(&model);
+        }
+        let Store { mut db, proof, repairs, witness, .. } = self;
+        proof.map(Proof::finish).transpose()?;
+        db.occurrences = Vec::new();
+        db.pack();
+        let mut prefix = db.prefix();
+        for block in &mut prefix {
+            block.vars.iter_mut().for_each(|var| *var = db.names[var.index()]);
+            block.vars.sort_unstable();
+        }
+        let ends = db.headers.iter().map(|header| header.start + header.len).collect();
+        db.arena.iter_mut().for_each(|lit| *lit = db.variables.name(*lit));
+        Ok(Remains {
+            prefix,
+            clauses: Clauses { lits: db.arena, ends },
+            repairs: repairs.unwrap_or_default(),
+            witness: witness.unwrap_or_default(),
+        })
+    }
+}

@@ -1,0 +1,217 @@
+//! The gate's compound steps: those that remove, copy or move variables, and those that decide.
+
+use super::{ClauseId, Store};
+use crate::certify::{Proof, case_lemmas, pivot_first, repair};
+use crate::formula::{Clauses, HashMap, Lit, Var};
+
+impl<'a> Store<'a> {
+    /// Removes all clauses of a variable. Every resolvent must be implied, and no clause of `outer`
+    /// may hold a deeper variable: the variable can then be `outer` just where one of those needs it.
+    pub fn eliminate(&mut self, outer: Lit) {
+        debug_assert!(self.can_pivot(outer.var()));
+        if self.refuted {
+            return;
+        }
+        if self.restores(outer) {
+            let clauses: Clauses = self.occurrences(outer).map(|id| self.clause(id)).collect();
+            clauses.iter().for_each(|clause| self.record_repair(outer, clause));
+            self.record_repair(!outer, &[]);
+        }
+        for pivot in [!outer, outer] {
+            let ids: smallvec::SmallVec<[ClauseId; 16]> = self.occurrences(pivot).collect();
+            ids.into_iter().for_each(|id| self.remove_on(id, pivot));
+        }
+    }
+
+    /// Replaces clauses by their two cofactors on an unprotected universal, with fresh copies of
+    /// the existential variables `inner` in the negative one. `inner` must be all that the clauses
+    /// hold inside the universal, and occur nowhere else.
+    ///
+    /// The proof follows M. Heule, M. Seidl and A. Biere, "A unified proof system for QBF
+    /// preprocessing": tie the copies to the originals where the universal is false, guard each
+    /// half by a literal of it, cut the ties, and drop the guards, which no path joins any more.
+    pub fn expand(&mut self, universal: Var, inner: &[Var], ids: &[ClauseId]) {
+        debug_assert!(!self.is_protected(universal));
+        if self.refuted {
+            return;
+        }
+        let guard = universal.lit(true);
+        let copies: HashMap<Var, Var> = inner.iter().map(|&v| (v, self.db.copy_var(v))).collect();
+        let copy = |lit: Lit| copies.get(&lit.var()).map_or(lit, |var| var.lit(lit.is_positive()));
+        let (mut when_false, mut when_true) = (Clauses::default(), Clauses::default());
+        for clause in ids.iter().map(|&id| self.db.clause(id)) {
+            if !clause.contains(&!guard) {
+                when_false.lits.extend(pivot_first(guard, clause).map(copy));
+                when_false.end_clause();
+            }
+            if !clause.contains(&guard) {
+                when_true.lits.extend(pivot_first(!guard, clause));
+                when_true.end_clause();
+            }
+        }
+        if self.is_proving() {
+            let lits = || inner.iter().flat_map(|var| [var.lit(true), var.lit(false)]);
+            lits().for_each(|lit| self.log_addition(&[copy(lit), !lit, guard]));
+            when_false.iter().for_each(|clause| self.log_addition(clause));
+            for &id in ids {
+                let clause = self.clause(id).to_vec();
+                if !clause.contains(&!guard) {
+                    if !clause.contains(&guard) {
+                        self.log_addition(&pivot_first(!guard, &clause).collect::<Vec<_>>());
+                    }
+                    self.log_deletion(&clause);
+                }
+            }
+            lits().for_each(|lit| self.log_deletion(&[lit, !copy(lit), guard]));
+            self.log_reductions(guard, &when_false);
+            self.log_reductions(!guard, &when_true);
+        }
+        ids.iter().for_each(|&id| self.db.remove(id));
+        let mut clause = Vec::new();
+        for guarded in when_true.iter().chain(when_false.iter()) {
+            clause.clear();
+            clause.extend_from_slice(&guarded[1..]);
+            clause.sort_unstable();
+            self.admit(&mut clause);
+        }
+    }
+
+    /// Moves a variable out to the first existential level after its inputs. The clauses of
+    /// `definition` must fix its value, resolve only to tautologies, and hold every input on
+    /// either side.
+    ///
+    /// A proof cannot move a variable, so there it is replaced by a fresh one, defined the same.
+    pub fn move_outward(&mut self, var: Var, definition: &[ClauseId]) {
+        let inputs = definition.iter().flat_map(|&id| self.clause(id)).filter(|l| l.var() != var);
+        let level = inputs.map(|lit| self.level(lit.var())).max().unwrap_or(0).next_multiple_of(2);
+        debug_assert!(self.can_pivot(var) && level < self.level(var));
+        if self.is_proving() {
+            self.log_renaming(var, definition);
+        }
+        let variables = &mut self.db.variables;
+        variables.populations[variables.levels[var.index()] as usize] -= 1;
+        variables.levels[var.index()] = level;
+        variables.populations[level as usize] += 1;
+        if variables.populations[level as usize] == 1 {
+            variables.refresh_depths();
+        }
+        self.db.changes += 1;
+        let ids: Vec<ClauseId> = self.clauses_of(var).collect();
+        for id in ids {
+            if !self.refuted && self.clause_level(self.clause(id)) % 2 == 1 {
+                let mut clause = self.clause(id).to_vec();
+                self.db.remove(id);
+                self.admit(&mut clause);
+            }
+        }
+    }
+
+    fn log_renaming(&mut self, var: Var, definition: &[ClauseId]) {
+        let named = |db: &super::Database, ids: &[ClauseId]| -> Clauses {
+            ids.iter()
+                .map(|&id| db.clause(id).iter().map(|&l| db.name(l)).collect::<Vec<_>>())
+                .collect()
+        };
+        let others: Vec<ClauseId> =
+            self.clauses_of(var).filter(|id| !definition.contains(id)).collect();
+        let (old_definition, old_others) = (named(&self.db, definition), named(&self.db, &others));
+        let (old, new) = (self.db.names[var.index()], self.db.variables.fresh_name());
+        self.db.variables.names[var.index()] = new;
+        let (new_definition, new_others) = (named(&self.db, definition), named(&self.db, &others));
+        let Some(proof) = &mut self.proof else { return };
+        let sides = |var: Var, clauses: &Clauses| -> Vec<Vec<Lit>> {
+            let side = |pivot| {
+                let holding = clauses.iter().filter(move |clause| clause.contains(&pivot));
+                holding.map(move |clause| pivot_first(pivot, clause).collect())
+            };
+            side(var.lit(true)).chain(side(var.lit(false))).collect()
+        };
+        sides(new, &new_definition).into_iter().for_each(|clause| proof.add(clause));
+        let premises: Clauses = old_definition.iter().chain(new_definition.iter()).collect();
+        let mut lemmas = Clauses::default();
+        for value in [true, false] {
+            let implication = [old.lit(value), new.lit(!value)];
+            case_lemmas(&premises, &implication, &mut lemmas);
+            lemmas.push(&implication);
+        }
+        lemmas.iter().chain(new_others.iter()).for_each(|clause| proof.add(clause.iter().copied()));
+        let obsolete = old_others.iter().chain(lemmas.iter().rev());
+        obsolete.for_each(|clause| proof.delete(clause.iter().copied()));
+        sides(old, &old_definition).into_iter().for_each(|clause| proof.delete(clause));
+    }
+
+    /// Decides that the formula is true, by existential literals that satisfy every clause.
+    pub fn satisfy(&mut self, model: &[Lit]) {
+        if !self.any_frozen {
+            self.log_model(model);
+        }
+        self.decide(true, model);
+    }
+
+    /// Ends the proof by showing that these literals satisfy every clause.
+    pub(super) fn log_model(&mut self, model: &[Lit]) {
+        let Some(proof) = &mut self.proof else { return };
+        let name = |&lit: &Lit| self.db.name(lit);
+        let model: Vec<Lit> = model.iter().map(name).collect();
+        proof.satisfy(&model, self.db.clauses().map(|clause| clause.iter().map(name)));
+    }
+
+    /// Whether it is any use to find out that the formula is true. With frozen variables the proof
+    /// has to reach the output first, and only a model is sure to last until then.
+    pub fn wants_truth(&self) -> bool {
+        self.witness.is_none() && !(self.any_frozen && self.is_proving() && self.had_universals)
+    }
+
+    /// Gives the verdict and, if the outermost block's player wins, their move. The proof must be
+    /// complete but for the empty clause. A true formula with frozen variables stays as it is.
+    pub fn decide(&mut self, truth: bool, winning: &[Lit]) {
+        if truth && self.any_frozen {
+            if self.wants_truth() {
+                self.keep_witness(winning);
+            }
+            return;
+        }
+        self.record_move(winning.iter().copied());
+        if truth {
+            self.db.clear();
+        } else {
+            self.add_implied(&[]);
+        }
+    }
+
+    fn keep_witness(&mut self, winning: &[Lit]) {
+        let outermost = winning.iter().filter(|lit| self.depth(lit.var()) == 0);
+        let named = outermost.map(|&lit| (self.name(lit).var(), lit.is_positive()));
+        let mut values: HashMap<Var, bool> = named.collect();
+        self.repairs.iter().for_each(|repairs| repair(&mut values, repairs));
+        let mut witness: Vec<Lit> = values.into_iter().map(|(var, value)| var.lit(value)).collect();
+        witness.sort_unstable();
+        self.witness = Some(witness);
+    }
+
+    /// Removes clauses that share no existential variable with the rest and are true by themselves,
+    /// with this move. No proof may be running, and none of their variables be frozen.
+    pub fn drop_true_part(&mut self, ids: &[ClauseId], winning: &[Lit]) {
+        debug_assert!(!self.is_proving());
+        self.record_move(winning.iter().copied());
+        ids.iter().for_each(|&id| self.db.remove(id));
+    }
+
+    /// Lets `write` finish the proof by itself, under the user's numbers, with fresh variables
+    /// above the one it is given. If it gives up, its steps are taken back. Returns whether
+    /// [`Store::decide`] may follow.
+    pub fn finish_proof(
+        &mut self,
+        write: impl FnOnce(&super::Database, &mut Proof<'a>, u32) -> bool,
+    ) -> bool {
+        let Some(proof) = &mut self.proof else { return true };
+        let mark = proof.mark();
+        let complete = write(&self.db, proof, self.db.last_name);
+        if complete {
+            proof.keep(mark)
+        } else {
+            proof.take_back(mark)
+        }
+        complete
+    }
+}

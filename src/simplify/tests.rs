@@ -1,0 +1,204 @@
+//! Every pass against brute force: the truth value, the way back, frozen variables and the proof.
+
+use super::budget::Budget;
+use super::passes::judge::{decide, group, narrow};
+use super::*;
+use crate::check::clausal::{Established, check};
+use crate::format::Source;
+use crate::formula::{Answer, Lit, Quantifier, Var};
+use crate::testing::{assignments, cases, random_formula, truth};
+
+fn moves(vars: &[Var]) -> impl Iterator<Item = Vec<Lit>> {
+    let positions: Vec<Var> = (0..vars.len()).map(Var::from_index).collect();
+    let rows: Vec<u32> = assignments(&positions, 0).collect();
+    rows.into_iter()
+        .map(|row| vars.iter().zip(0..).map(|(var, at)| var.lit(row >> at & 1 == 1)).collect())
+}
+
+fn random_options(formula: &Formula, passes: Passes, seed: u64) -> Options {
+    let mut random = fastrand::Rng::with_seed(!seed);
+    let outermost =
+        formula.closed_prefix().into_iter().next().filter(|b| b.quantifier == Quantifier::Exists);
+    let some = outermost.into_iter().flat_map(|block| block.vars).filter(|_| random.u8(..3) == 0);
+    let some = Freeze::Vars(some.take(4).collect());
+    Options {
+        passes,
+        freeze: if random.u8(..4) == 0 { some } else { Freeze::Nothing },
+        k: (random.u8(..3) == 0).then(|| random.u32(2..8)),
+        effort: [1.0, 1.0, 1e-4, 1e-5][random.usize(..4)],
+        compact: random.bool(),
+        map: random.u8(..4) > 0,
+        threads: 1,
+        ..Options::default()
+    }
+}
+
+/// Runs `schedule` with a proof and without, checks all that comes out, and returns whether it
+/// changed anything.
+fn verify(formula: &Formula, options: &Options, seed: u64, schedule: &dyn Fn(&mut Runner)) -> bool {
+    let expected = truth(formula, &[]);
+    let context = format!("seed {seed}, {options:?}");
+    let mut changed = false;
+    for proving in [false, true] {
+        let mut proof = Vec::new();
+        let hooks = if proving {
+            Hooks::default().proof(&mut proof, ProofFormat::Text)
+        } else {
+            Hooks::default()
+        };
+        let result = simplify_by(schedule, formula.clone(), options, hooks).unwrap();
+        changed |= result.stats.passes.iter().any(|pass| pass.changes > 0);
+        assert_eq!(truth(&result.formula, &[]), expected, "{context}");
+        assert_ne!(result.verdict, Verdict::from(!expected), "{context}");
+        if let Some(map) = &result.map {
+            verify_map(formula, &result, map, expected, &context);
+            if let Freeze::Vars(frozen) = &options.freeze {
+                for fixed in moves(frozen) {
+                    let rename =
+                        |lit: &Lit| map.output_var(lit.var()).unwrap().lit(lit.is_positive());
+                    let renamed: Vec<Lit> = fixed.iter().map(rename).collect();
+                    assert_eq!(
+                        truth(&result.formula, &renamed),
+                        truth(formula, &fixed),
+                        "{context}"
+                    );
+                }
+            }
+        }
+        if proving {
+            let (wanted, output) = match result.verdict {
+                Verdict::True => (Established::True, None),
+                Verdict::False => (Established::False, None),
+                Verdict::Unknown => (Established::SameTruth, Some(&result.formula)),
+            };
+            let outcome =
+                check(formula, Source::from_bytes("proof", proof.clone()), output).unwrap();
+            let text = String::from_utf8_lossy(&proof);
+            assert!(
+                matches!(&outcome, Ok(found) if *found == wanted),
+                "{context}: {outcome:?}\n{formula:?}\n{text}"
+            );
+        }
+    }
+    changed
+}
+
+/// Winning moves for the output must extend to winning moves for the input, also through a file.
+fn verify_map(formula: &Formula, result: &Simplified, map: &Map, expected: bool, context: &str) {
+    let mut text = Vec::new();
+    map.write(&mut text).unwrap();
+    assert_eq!(&Map::read(Source::from_bytes("map", text)).unwrap(), map, "{context}");
+    let winner = if expected { Quantifier::Exists } else { Quantifier::Forall };
+    let block = |formula: &Formula| {
+        let first = formula.closed_prefix().into_iter().next();
+        first.filter(|block| block.quantifier == winner).map(|block| block.vars).unwrap_or_default()
+    };
+    let outer = block(&result.formula);
+    let mut answers = vec![];
+    if result.verdict != Verdict::Unknown {
+        answers.push(Answer::new(Verdict::Unknown, Vec::new()));
+    }
+    for attempt in 0..4 {
+        // A winning move, found one variable at a time.
+        let (mut random, mut winning) = (fastrand::Rng::with_seed(attempt), Vec::new());
+        for var in &outer {
+            winning.push(var.lit(random.bool()));
+            if truth(&result.formula, &winning) != expected {
+                *winning.last_mut().unwrap() = !winning[winning.len() - 1];
+            }
+        }
+        answers.push(Answer::new(expected.into(), winning));
+    }
+    for answer in answers {
+        let extended = map.extend(&answer).unwrap_or_else(|error| panic!("{context}: {error}"));
+        assert_eq!(extended.verdict, expected.into(), "{context}");
+        let assigned: Vec<Var> = extended.assignment.iter().map(|lit| lit.var()).collect();
+        assert!(block(formula).iter().all(|var| assigned.contains(var)), "{context}");
+        assert_eq!(truth(formula, &extended.assignment), expected, "{context}: {answer:?}");
+    }
+}
+
+#[test]
+fn each_pass_alone_is_sound_reversible_and_certified() {
+    for &pass in Pass::ALL {
+        let mut changed = 0;
+        for seed in cases(400) {
+            let formula = random_formula(seed);
+            let options = random_options(&formula, Passes::none().with(pass), seed);
+            changed += usize::from(verify(&formula, &options, seed, &schedule::run));
+        }
+        assert!(changed >= 8, "{pass} changed only {changed} formulas");
+    }
+}
+
+#[test]
+fn passes_together_are_sound_reversible_and_certified() {
+    for seed in cases(3000) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let share = random.u8(2..=8);
+        let chosen = Pass::ALL.iter().copied().filter(|_| random.u8(..8) < share);
+        let formula = random_formula(seed);
+        let options = random_options(&formula, chosen.fold(Passes::none(), Passes::with), seed);
+        verify(&formula, &options, seed, &schedule::run);
+    }
+}
+
+/// In the schedule, the first of these to decide a small formula hides the others.
+#[test]
+fn each_kind_of_judgement_alone_is_sound_reversible_and_certified() {
+    type Work = fn(&mut Store, &mut Budget, usize);
+    let kinds: [(&str, Work); 4] = [
+        ("narrow", |store, budget, k| narrow::run(store, budget, 2 + k % 6)),
+        ("group", |store, budget, k| group::run(store, budget, 3 + k % 8)),
+        ("tables", |store, budget, k| group::decide(store, budget, 4 + k % 8)),
+        ("diagrams", |store, budget, k| {
+            decide::run(
+                store,
+                budget,
+                &[schedule::STRATEGIES[k % schedule::STRATEGIES.len()]],
+                None,
+            );
+        }),
+    ];
+    for (name, work) in kinds {
+        let mut changed = 0;
+        for seed in cases(1000) {
+            let formula = random_formula(seed);
+            let options = random_options(&formula, Passes::all(), seed);
+            let schedule = |runner: &mut Runner| {
+                runner.run(Pass::Judge, 100_000_000, |store, budget| {
+                    work(store, budget, seed as usize)
+                });
+            };
+            changed += usize::from(verify(&formula, &options, seed, &schedule));
+        }
+        assert!(changed >= 100, "{name} changed only {changed} formulas");
+    }
+}
+
+#[test]
+fn freezing_all_keeps_every_model_and_so_the_count() {
+    for seed in cases(400) {
+        let formula = Formula { quantified: false, prefix: Vec::new(), ..random_formula(seed) };
+        let options = Options { freeze: Freeze::All, compact: seed % 2 == 0, ..Options::default() };
+        let output = simplify(formula.clone(), &options).unwrap().formula;
+        assert_eq!(output.var_count(), formula.var_count());
+        let vars: Vec<Var> = (1..=formula.var_count() as usize).map(Var::from_index).collect();
+        for values in assignments(&vars, 0) {
+            let holds = |formula: &Formula| {
+                formula.clauses().all(|clause| crate::testing::satisfies(values, clause))
+            };
+            assert_eq!(holds(&output), holds(&formula), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_cancelled_run_returns_the_formula_as_it_stands() {
+    let options = Options::default();
+    options.cancel.cancel();
+    let formula = Formula::parse("p cnf 3 2\n1 2 0\n-1 3 0\n").unwrap();
+    let result = simplify(formula.clone(), &options).unwrap();
+    assert_eq!(result.stats.stopped, Some(Stop::Cancelled));
+    assert!(result.formula.clauses().eq(formula.clauses()));
+}
