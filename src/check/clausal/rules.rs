@@ -1,0 +1,241 @@
+//! The rules of M. Heule, M. Seidl and A. Biere, "A unified proof system for QBF preprocessing".
+//! With no universal variable they are those of DRAT.
+
+use super::matrix::{Id, Matrix, normalise};
+use super::prefix::Prefix;
+use crate::check::Outcome;
+use crate::format::steps::Kind;
+use crate::formula::{Formula, HashMap, HashSet, Lit, Var};
+
+pub struct Checker {
+    pub matrix: Matrix,
+    pub prefix: Prefix,
+    names: Vec<Var>,
+    check_additions: bool,
+    check_deletions: bool,
+    /// Deleted reasons that a DRAT refutation may go on using, as most solvers' proofs do. They
+    /// really go when a step fails because of them.
+    lingering: Option<Vec<Id>>,
+    dead_ends: DeadEnds,
+    clause: Vec<Lit>,
+}
+
+/// What resolution paths have reached without meeting the negation of `universal`. It holds until
+/// a clause is added.
+#[derive(Default)]
+struct DeadEnds {
+    universal: Option<Lit>,
+    exits: HashSet<Lit>,
+    /// How often each clause was entered. Two entries open all its exits.
+    entries: HashMap<Id, u8>,
+}
+
+impl Checker {
+    pub fn new(formula: &Formula, names: Vec<Var>, additions: bool, deletions: bool) -> Checker {
+        let mut checker = Checker {
+            matrix: Matrix::new(names.len()),
+            prefix: Prefix::new(formula, names.len()),
+            names,
+            check_additions: additions,
+            check_deletions: deletions,
+            lingering: (!deletions && !formula.quantified).then(Vec::new),
+            dead_ends: DeadEnds::default(),
+            clause: Vec::new(),
+        };
+        let mut clause = Vec::new();
+        for written in formula.clauses() {
+            written.clone_into(&mut clause);
+            if normalise(&mut clause) {
+                checker.prefix.enter(&clause, |_| 0);
+                checker.matrix.add(&clause);
+            }
+        }
+        checker
+    }
+
+    /// Takes a step, unless it needs a justification and has none.
+    pub fn apply(&mut self, kind: Kind, written: &[Lit]) -> Outcome<()> {
+        let mut clause = std::mem::take(&mut self.clause);
+        written.clone_into(&mut clause);
+        let pivot = written.first().copied();
+        match (kind, normalise(&mut clause)) {
+            (Kind::Add, true) => self.add(&clause, pivot)?,
+            (Kind::Delete, true) => self.delete(&clause, pivot)?,
+            (Kind::Reduce, true) => self.reduce(&mut clause, pivot)?,
+            (Kind::Reduce, false) => return Err("a tautology cannot be reduced".into()),
+            (_, false) => {}
+        }
+        self.clause = clause;
+        Ok(())
+    }
+
+    fn add(&mut self, clause: &[Lit], pivot: Option<Lit>) -> Outcome<()> {
+        self.dead_ends.universal = None;
+        self.prefix.enter(clause, |lit| self.matrix.count(lit));
+        if self.check_additions && self.redundancy(clause, pivot).is_err() {
+            for id in self.lingering.as_mut().map(std::mem::take).unwrap_or_default() {
+                self.prefix.leave(self.matrix.clause(id));
+                self.matrix.remove(id);
+            }
+            self.redundancy(clause, pivot)
+                .map_err(|reason| format!("the added clause {reason}"))?;
+        }
+        self.matrix.add(clause);
+        Ok(())
+    }
+
+    fn delete(&mut self, clause: &[Lit], pivot: Option<Lit>) -> Outcome<()> {
+        let Some(id) = self.matrix.claim(clause) else {
+            let absent = "the deleted clause is not in the formula";
+            return if self.check_deletions { Err(absent.into()) } else { Ok(()) };
+        };
+        if let Some(lingering) = self.lingering.as_mut().filter(|_| self.matrix.is_reason(id)) {
+            lingering.push(id);
+            return Ok(());
+        }
+        self.matrix.remove(id);
+        if self.check_deletions {
+            self.redundancy(clause, pivot)
+                .map_err(|reason| format!("the deleted clause {reason}"))?;
+        }
+        self.prefix.leave(clause);
+        Ok(())
+    }
+
+    fn reduce(&mut self, clause: &mut Vec<Lit>, pivot: Option<Lit>) -> Outcome<()> {
+        let universal = pivot.filter(|&lit| self.prefix.is_universal(lit));
+        let universal = universal.ok_or("a reduction must start with a universal literal")?;
+        let id = self.matrix.claim(clause).ok_or("the reduced clause is not in the formula")?;
+        clause.retain(|&lit| lit != universal);
+        // This leaves the clause in, which is the same as reducing a second copy of it.
+        let justified = !self.check_additions
+            || !clause.iter().any(|&lit| self.is_inner(lit, universal))
+            || self.has_qrat(clause, Some(universal), false).is_ok()
+            || !self.has_path(clause, universal)
+            || self.has_qrat(clause, Some(universal), true).is_ok();
+        if !justified {
+            return Err(format!(
+                "{} cannot be reduced: the clause has an existential literal inside it, a \
+                 resolution path to its negation, and no QRAT on it",
+                self.name(universal)
+            ));
+        }
+        self.matrix.add(clause);
+        self.matrix.remove(id);
+        self.prefix.leave(&[universal]);
+        Ok(())
+    }
+
+    fn name(&self, lit: Lit) -> Lit {
+        self.names[lit.var().index()].lit(lit.is_positive())
+    }
+
+    fn is_inner(&self, lit: Lit, universal: Lit) -> bool {
+        !self.prefix.is_universal(lit) && self.prefix.level(lit) > self.prefix.level(universal)
+    }
+
+    /// Checks that a clause is implied, or has QRAT on an existential pivot.
+    fn redundancy(&mut self, clause: &[Lit], pivot: Option<Lit>) -> Outcome<()> {
+        let usable = pivot.filter(|&lit| !self.prefix.is_universal(lit));
+        let Err(partner) = self.has_qrat(clause, usable, true) else { return Ok(()) };
+        let why = match (pivot, partner) {
+            (Some(pivot), Some(partner)) => {
+                let lits = self.matrix.clause(partner).iter().take(12);
+                let shown: Vec<String> = lits.map(|&lit| self.name(lit).to_string()).collect();
+                format!(
+                    ", nor does its resolvent on {} with `{}`",
+                    self.name(pivot),
+                    shown.join(" ")
+                )
+            }
+            (Some(pivot), None) => format!(", and its pivot {} is universal", self.name(pivot)),
+            (None, _) => String::new(),
+        };
+        Err(format!("does not follow by unit propagation{why}"))
+    }
+
+    /// Checks that with `clause` false there is a conflict, or else that each clause with the
+    /// pivot's negation has a true outer literal. Fails with the partner that does not.
+    fn has_qrat(
+        &mut self,
+        clause: &[Lit],
+        pivot: Option<Lit>,
+        propagate: bool,
+    ) -> Result<(), Option<Id>> {
+        let mut outcome = Ok(());
+        if !self.matrix.is_refuted() && !clause.iter().any(|&lit| self.matrix.deny(lit)) {
+            outcome = pivot.map_or(Err(None), |pivot| self.is_blocked(pivot));
+            if outcome.is_err() && propagate {
+                outcome = match pivot {
+                    _ if self.matrix.fails() => Ok(()),
+                    Some(pivot) => self.partners_hold(pivot),
+                    None => Err(None),
+                };
+            }
+        }
+        self.matrix.backtrack(0);
+        outcome
+    }
+
+    fn is_blocked(&self, pivot: Lit) -> Result<(), Option<Id>> {
+        let reach = self.prefix.reach(pivot);
+        let blocks = |&lit: &Lit| self.matrix.is_true(lit) && self.is_outer(lit, pivot, reach);
+        let mut partners = self.matrix.holding(!pivot);
+        partners
+            .find(|&id| !self.matrix.clause(id).iter().any(blocks))
+            .map_or(Ok(()), |id| Err(Some(id)))
+    }
+
+    fn partners_hold(&mut self, pivot: Lit) -> Result<(), Option<Id>> {
+        let (reach, height) = (self.prefix.reach(pivot), self.matrix.height());
+        for partner in self.matrix.holding(!pivot).collect::<Vec<Id>>() {
+            let mut outer = self.matrix.clause(partner).to_vec();
+            outer.retain(|&lit| self.is_outer(lit, pivot, reach));
+            let holds = outer.iter().any(|&lit| self.matrix.deny(lit)) || self.matrix.fails();
+            self.matrix.backtrack(height);
+            if !holds {
+                return Err(Some(partner));
+            }
+        }
+        Ok(())
+    }
+
+    fn is_outer(&self, lit: Lit, pivot: Lit, reach: u32) -> bool {
+        lit != !pivot && self.prefix.level(lit) <= reach
+    }
+
+    /// Whether a chain of clauses, linked by clashing existential literals inside the universal
+    /// and never twice in a row by one variable, leads from `clause` to the universal's negation.
+    fn has_path(&mut self, clause: &[Lit], universal: Lit) -> bool {
+        let mut known = std::mem::take(&mut self.dead_ends);
+        if known.universal != Some(universal) {
+            known = DeadEnds { universal: Some(universal), ..DeadEnds::default() };
+        }
+        let mut is_new_exit =
+            |lit: &Lit| self.is_inner(*lit, universal) && known.exits.insert(*lit);
+        let mut exits: Vec<Lit> = clause.iter().copied().filter(&mut is_new_exit).collect();
+        let mut next = 0;
+        while let Some(&exit) = exits.get(next) {
+            next += 1;
+            for id in self.matrix.holding(!exit) {
+                let entries = known.entries.entry(id).or_default();
+                if *entries < 2 {
+                    *entries += 1;
+                    let entered = self.matrix.clause(id);
+                    if entered.contains(&!universal) {
+                        return true;
+                    }
+                    exits.extend(
+                        entered
+                            .iter()
+                            .copied()
+                            .filter(|&lit| lit != !exit)
+                            .filter(&mut is_new_exit),
+                    );
+                }
+            }
+        }
+        self.dead_ends = known;
+        false
+    }
+}

@@ -1,0 +1,72 @@
+//! Checks a model of a CNF formula.
+
+use super::Outcome;
+use crate::formula::{Formula, HashSet, Lit};
+
+/// Checks that the literals agree with each other and satisfy every clause.
+pub fn check(formula: &Formula, model: &[Lit]) -> Outcome<()> {
+    let own = formula.var_count - formula.auxiliary;
+    let mut holding: HashSet<Lit> = HashSet::default();
+    for &lit in model {
+        if lit.var().number() > own {
+            return Err(format!("the model assigns {lit}, but the formula has {own} variables"));
+        }
+        if holding.contains(&!lit) {
+            return Err(format!("the model gives variable {} both values", lit.var()));
+        }
+        holding.insert(lit);
+    }
+    for (clause, number) in formula.clauses().zip(1..) {
+        if clause.iter().any(|lit| holding.contains(lit)) {
+            continue;
+        }
+        let open: Vec<Lit> = clause.iter().copied().filter(|&l| !holding.contains(&!l)).collect();
+        // An auxiliary variable gets its value from its definition, which precedes its uses.
+        let auxiliary = |lit: &Lit| lit.var().number() > own;
+        match open[..] {
+            [lit] if auxiliary(&lit) => _ = holding.insert(lit),
+            _ if open.iter().any(|&lit| open.contains(&!lit)) => {}
+            _ => {
+                let shown: Vec<String> = clause.iter().take(12).map(Lit::to_string).collect();
+                let end = if clause.len() > 12 { "..." } else { "0" };
+                return Err(format!(
+                    "clause {number}, `{} {end}`, is not satisfied",
+                    shown.join(" ")
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formula::Var;
+    use crate::testing::{random_formula, satisfies};
+
+    #[test]
+    fn exactly_the_models_pass() {
+        let mut passed = 0;
+        for seed in 0..3000 {
+            let formula = random_formula(seed);
+            let values = fastrand::Rng::with_seed(seed).u32(..);
+            let vars = (1..=formula.var_count).filter_map(Var::new);
+            let model: Vec<Lit> = vars.map(|v| v.lit(values >> v.number() & 1 == 1)).collect();
+            let expected = formula.clauses().all(|clause| satisfies(values, clause));
+            assert_eq!(check(&formula, &model).is_ok(), expected, "seed {seed}");
+            assert!(check(&formula, &[&model[..], &[!model[0]]].concat()).is_err());
+            passed += usize::from(expected);
+        }
+        assert!(passed > 50);
+    }
+
+    #[test]
+    fn a_sat_formula_needs_only_its_own_variables() {
+        let formula = Formula::parse("p satx 3\n(*(xor(1 2) -(=(2 3))))").unwrap();
+        let model = |numbers: [i32; 3]| numbers.map(|n| Lit::from_dimacs(n).unwrap());
+        assert_eq!(check(&formula, &model([1, -2, 3])), Ok(()));
+        assert!(check(&formula, &model([1, 2, -3])).is_err());
+        assert!(check(&formula, &[]).is_err());
+    }
+}
