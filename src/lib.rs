@@ -1,19 +1,84 @@
 //! A certifying, reversible preprocessor for SAT and QBF.
+//!
+//! Build or read a [`Formula`], [`simplify`] it, solve what is left with any solver, and turn that
+//! solver's answer into one for the original with the [`Map`]. Here the solver is varisat:
+//!
+//! ```
+//! use prejudge::{Answer, Formula, Lit, Options, Verdict, simplify};
+//! use varisat::ExtendFormula;
+//!
+//! let original = Formula::parse("p cnf 3 3\n1 2 0\n-1 3 0\n-2 -3 0\n")?;
+//! let mut options = Options::default();
+//! options.map = true;
+//! let simplified = simplify(original.clone(), &options)?;
+//!
+//! let mut solver = varisat::Solver::new();
+//! for clause in simplified.formula.clauses() {
+//!     let lits = clause.iter().map(|lit| varisat::Lit::from_dimacs(lit.to_dimacs() as isize));
+//!     solver.add_clause(&lits.collect::<Vec<_>>());
+//! }
+//! let verdict = Verdict::from(solver.solve()?);
+//! let model = solver.model().unwrap_or_default();
+//! let model = model.iter().filter_map(|lit| Lit::from_dimacs(lit.to_dimacs() as i32));
+//!
+//! let map = simplified.map.expect("it was asked for");
+//! let answer = map.extend(&Answer::new(verdict, model.collect()))?;
+//! assert!(original.clauses().all(|clause| clause.iter().any(|l| answer.assignment.contains(l))));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A QBF built in code, with a proof, and a handle with which another thread could end the run:
+//!
+//! ```
+//! use prejudge::{Cancel, Formula, Hooks, Options, ProofFormat, Quantifier, Var, Verdict};
+//!
+//! let [x, u] = [1, 2].map(|number| Var::new(number).unwrap());
+//! let blocks = [(Quantifier::Exists, vec![x]), (Quantifier::Forall, vec![u])];
+//! let mut formula = Formula::with_prefix(blocks)?;
+//! formula.add_clause(&[x.lit(true), u.lit(false)])?;
+//! formula.add_clause(&[x.lit(false), u.lit(true)])?;
+//!
+//! let (cancel, mut options, mut proof) = (Cancel::new(), Options::default(), Vec::new());
+//! options.cancel = cancel.clone();
+//! let hooks = Hooks::default().proof(&mut proof, ProofFormat::Text);
+//! let simplified = prejudge::simplify_with(formula, &options, hooks)?;
+//! assert_eq!(simplified.verdict, Verdict::False);
+//! assert!(proof.ends_with(b"\n0\n"));
+//! # Ok::<(), prejudge::Error>(())
+//! ```
 
-pub mod certify;
-pub mod check;
-pub mod cli;
-pub mod consistency;
-pub mod diagram;
-pub mod error;
-pub mod format;
-pub mod formula;
-pub mod miniscope;
-pub mod qcsp;
-pub mod relation;
-pub mod simplify;
-pub mod solve;
-pub mod width;
+mod certify;
+mod check;
+mod cli;
+mod consistency;
+mod diagram;
+mod error;
+mod format;
+mod formula;
+mod miniscope;
+mod qcsp;
+mod relation;
+mod simplify;
+mod solve;
+#[cfg(test)]
+mod testing;
+mod width;
 
+pub use certify::{Map, ProofFormat};
 pub use error::{Error, Result};
 pub use formula::{Answer, Block, Formula, Lit, Quantifier, Var, Verdict};
+pub use simplify::{
+    Cancel, Freeze, Hooks, Options, Pass, PassStats, Passes, Progress, Simplified, Size, Stats,
+    Stop, simplify, simplify_with,
+};
+
+/// For this project's own binary, benchmarks and fuzz targets. It is no part of the public API.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::check::clausal::check as check_proof;
+    pub use crate::cli::{Allocator, main};
+    pub use crate::diagram::{Diagrams, Edge};
+    pub use crate::format::Source;
+    pub use crate::format::solution::read as read_solution;
+    pub use crate::relation::{Table, kernel};
+}

@@ -1,1 +1,8 @@
-fn main() {}
+//! The `prejudge` command.
+
+#[global_allocator]
+static ALLOCATOR: prejudge::internals::Allocator = prejudge::internals::Allocator;
+
+fn main() -> std::process::ExitCode {
+    prejudge::internals::main()
+}

@@ -1,6 +1,127 @@
-//! The command line.
+//! The command line: the only code that prints, exits or handles signals.
 
-pub mod analyze;
-pub mod check;
-pub mod consistency;
-pub mod translate;
+mod analyze;
+mod check;
+mod consistency;
+mod extend;
+mod files;
+mod process;
+mod report;
+mod run;
+mod simplify;
+mod solve;
+mod translate;
+
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+pub use process::Allocator;
+
+use crate::error::{Error, Result};
+use crate::formula::Verdict;
+
+const ABOUT: &str = "\
+A certifying, reversible preprocessor for SAT and QBF
+
+  prejudge f.qdimacs | depqbf             simplify, then solve
+  prejudge solve f.cnf.xz                 from file to answer
+  prejudge --map f.map f.cnf | cadical | prejudge extend f.map
+  prejudge --proof f.qrat f.qdimacs out.qdimacs
+  prejudge check f.qdimacs f.qrat --result out.qdimacs";
+
+const STATUSES: &str = "Exit status: 10 true, 20 false, 0 not decided, 1 error, 2 wrong usage.";
+
+#[derive(Parser)]
+#[command(name = "prejudge", version, about = ABOUT, after_help = STATUSES)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    disable_help_subcommand = true,
+    max_term_width = 100
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    simplify: simplify::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a simpler formula with the same truth value (the default)
+    Simplify(simplify::Args),
+    /// Simplify, solve, and answer in terms of the original
+    Solve(solve::Args),
+    /// Turn a solver's answer for the output into one for the original
+    Extend(extend::Args),
+    /// Check a proof or a model
+    Check(check::Args),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+}
+
+/// The exit status of a command that did its job.
+type Status = u8;
+
+/// 10 for true, 20 for false and 0 for not decided.
+fn status(verdict: Verdict) -> Status {
+    match verdict {
+        Verdict::True => 10,
+        Verdict::False => 20,
+        Verdict::Unknown => 0,
+    }
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    if std::env::args_os().len() == 1 && io::stdin().is_terminal() {
+        // Nothing more can be done about a terminal that takes no output.
+        let _ = Cli::command().print_help();
+        return ExitCode::from(2);
+    }
+    let Cli { command, simplify } = Cli::parse();
+    process::prepare();
+    ExitCode::from(match dispatch(command.unwrap_or(Command::Simplify(simplify))) {
+        Ok(status) => status,
+        Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => 0,
+        Err(error) => {
+            report::say(format_args!("prejudge: error: {error}"));
+            1
+        }
+    })
+}
+
+fn dispatch(command: Command) -> Result<Status> {
+    match command {
+        Command::Simplify(args) => simplify::run(&args),
+        Command::Solve(args) => solve::run(&args),
+        Command::Extend(args) => extend::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "prejudge", &mut script);
+            files::print(|out| out.write_all(&script)).map(|()| 0)
+        }
+        Command::Man => files::print(write_manual).map(|()| 0),
+    }
+}
+
+/// One page for the program and its commands.
+fn write_manual(out: &mut dyn io::Write) -> io::Result<()> {
+    let (summary, examples) = ABOUT.split_once("\n\n").unwrap_or_default();
+    let mut program = Cli::command().about(summary).after_help(format!("{examples}\n\n{STATUSES}"));
+    program.build();
+    clap_mangen::Man::new(program.clone().mut_subcommands(|command| command.hide(true)))
+        .render(out)?;
+    for command in program.get_subcommands().filter(|command| command.get_name() != "simplify") {
+        let (page, mut text) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        page.render_synopsis_section(&mut text)?;
+        page.render_description_section(&mut text)?;
+        page.render_options_section(&mut text)?;
+        writeln!(out, ".SH \"PREJUDGE {}\"", command.get_name().to_uppercase())?;
+        out.write_all(String::from_utf8_lossy(&text).replace(".SH ", ".SS ").as_bytes())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,61 @@
+//! Files named on the command line, where `-` or no name means standard input or output.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::report;
+use crate::error::{Error, Result};
+use crate::format::dimacs::Reading;
+use crate::format::input::{self, Input};
+use crate::format::{Output, Source, folder_of};
+
+/// The path, unless it stands for a standard stream.
+pub fn named(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|&path| path != Path::new("-"))
+}
+
+pub fn open(path: Option<&Path>) -> Result<Source> {
+    named(path).map_or_else(|| Ok(Source::from_reader("standard input", io::stdin())), Source::open)
+}
+
+pub fn create(path: Option<&Path>) -> Result<Output> {
+    named(path)
+        .map_or_else(|| Ok(Output::from_writer("standard output", io::stdout())), Output::create)
+}
+
+/// Reads any input as clauses, and passes on its warning unless `quiet`.
+pub fn read_input(source: Source, how: &Reading, quiet: bool) -> Result<Input> {
+    let input = input::read(source, how)?;
+    if let Some(warning) = input.warning.as_ref().filter(|_| !quiet) {
+        report::say(format_args!("prejudge: warning: {warning}"));
+    }
+    Ok(input)
+}
+
+/// Writes to standard output.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut output = create(None)?;
+    output.fill(write)?;
+    output.commit()
+}
+
+/// Refuses two roles for one file, as one would overwrite the other. `None` is standard output.
+pub fn ensure_distinct(roles: &[(&str, Option<&Path>)]) -> Result<()> {
+    let place = |path: &Path| -> PathBuf {
+        let folder = folder_of(path).canonicalize().unwrap_or_default();
+        path.canonicalize().unwrap_or_else(|_| folder.join(path.file_name().unwrap_or_default()))
+    };
+    let is_device = |path: &Path| path.metadata().is_ok_and(|data| !data.is_file());
+    for (at, &(role, path)) in roles.iter().enumerate() {
+        let path = named(path);
+        let same =
+            |&&(_, other): &&(&str, Option<&Path>)| named(other).map(place) == path.map(place);
+        if let Some((earlier, _)) =
+            roles[..at].iter().find(same).filter(|_| !path.is_some_and(is_device))
+        {
+            let name = path.map_or("standard output".into(), Path::to_string_lossy);
+            return Err(Error::invalid(format!("{name} cannot be both {earlier} and {role}")));
+        }
+    }
+    Ok(())
+}

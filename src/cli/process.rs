@@ -1,0 +1,78 @@
+//! Signals, and running out of memory.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::Write;
+
+use crate::simplify::Cancel;
+
+/// Makes a file that outgrows its limit a write error, like a full disk.
+pub fn prepare() {
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal runs no code.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
+}
+
+/// Makes SIGINT, SIGTERM and SIGXCPU cancel the run. One of the first two that comes a while
+/// later ends the process, which may be stuck on a pipe. Supervisors often send two at once.
+#[cfg(unix)]
+pub fn catch_signals(cancel: &Cancel) {
+    use std::sync::atomic::{AtomicU64, Ordering};
+
+    use signal_hook::low_level::{emulate_default_handler, register};
+
+    const GRACE_MS: u64 = 2000;
+    static FIRST_MS: AtomicU64 = AtomicU64::new(u64::MAX);
+    let start = std::time::Instant::now();
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGXCPU] {
+        let cancel = cancel.clone();
+        let handler = move || {
+            cancel.cancel();
+            let now = start.elapsed().as_millis() as u64;
+            let since = now.saturating_sub(FIRST_MS.fetch_min(now, Ordering::Relaxed));
+            if since > GRACE_MS && signal != libc::SIGXCPU {
+                let _ = emulate_default_handler(signal);
+            }
+        };
+        // SAFETY: the handler only reads the clock, uses atomics and raises a signal. If it cannot
+        // be set, the signal keeps its default action.
+        let _ = unsafe { register(signal, handler) };
+    }
+}
+
+#[cfg(not(unix))]
+pub fn catch_signals(cancel: &Cancel) {
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, cancel.flag());
+}
+
+/// The system's allocator, but a refusal is an error message and exit status 1, not an abort.
+pub struct Allocator;
+
+#[inline]
+fn granted(pointer: *mut u8) -> *mut u8 {
+    if pointer.is_null() {
+        let _ = std::io::stderr().write_all(b"prejudge: error: out of memory\n");
+        signal_hook::low_level::exit(1);
+    }
+    pointer
+}
+
+// SAFETY: each call goes to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        granted(unsafe { System.realloc(pointer, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}

@@ -1,0 +1,268 @@
+//! What `simplify` and `solve` share: their options, and the run from the input to the files.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::{Status, files, process, report};
+use crate::error::{Error, Result};
+use crate::format::Output;
+use crate::format::dimacs::Reading;
+use crate::format::input::Input;
+use crate::formula::{Formula, Var, Verdict};
+use crate::simplify::{
+    Freeze, Hooks, Options, Pass, Passes, Progress, ProofFormat, Simplified, simplify_with,
+};
+
+#[derive(clap::Args)]
+#[group(id = "settings")]
+pub struct Settings {
+    /// The widest judgement to derive [default: as the budget allows]
+    #[arg(short)]
+    k: Option<u32>,
+    #[arg(long, value_name = "LIST", value_parser = parse_passes, help = passes_help())]
+    passes: Option<Passes>,
+    /// Do not run these passes
+    #[arg(long, value_name = "LIST", value_parser = parse_passes)]
+    disable: Vec<Passes>,
+    /// Scale every work budget
+    #[arg(long, value_name = "N", default_value = "1", value_parser = parse_amount)]
+    effort: f64,
+    /// Stop this long after the start, and write the formula as it stands
+    #[arg(long, value_name = "SECONDS", value_parser = parse_amount)]
+    time_limit: Option<f64>,
+    /// Do less to stay within this memory
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
+    memory_limit: Option<u32>,
+    /// The most threads [default: the cores available, at most 8]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Keep the models projected on these: `1,4,10-20`, `@FILE` or `all`
+    #[arg(long, value_name = "VARS", value_parser = parse_frozen)]
+    freeze: Vec<Frozen>,
+    /// Renumber the variables from 1
+    #[arg(long)]
+    compact: bool,
+    /// Write what `extend` needs
+    #[arg(long, value_name = "FILE")]
+    map: Option<PathBuf>,
+    /// Write a proof: DRAT for CNF, QRAT for QBF
+    #[arg(long, value_name = "FILE")]
+    proof: Option<PathBuf>,
+    /// Write the DRAT proof in binary
+    #[arg(long, requires = "proof")]
+    binary_proof: bool,
+    /// Write sizes and each pass's time and effect, as JSON
+    #[arg(long, value_name = "FILE")]
+    stats: Option<PathBuf>,
+    /// Accept fewer clauses than the header declares
+    #[arg(long)]
+    relaxed: bool,
+    /// Exit 0 in place of 10 and 20
+    #[arg(long)]
+    exit_zero: bool,
+    /// Print only errors on standard error
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Print each pass as it runs
+    #[arg(short, long)]
+    verbose: bool,
+}
+
+fn passes_help() -> String {
+    let names: Vec<&str> = Pass::ALL.iter().map(|pass| pass.name()).collect();
+    format!("Run only these passes, or `none`: {}", names.join(", "))
+}
+
+fn parse_passes(list: &str) -> Result<Passes> {
+    list.split(',').map(str::trim).try_fold(Passes::none(), |passes, name| match name {
+        "none" => Ok(passes),
+        "all" => Ok(Passes::all()),
+        _ => Ok(passes.with(name.parse()?)),
+    })
+}
+
+fn parse_amount(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|amount| (0.0..=1e9).contains(amount)).ok_or("expected 0 to 1e9")
+}
+
+#[derive(Clone)]
+enum Frozen {
+    All,
+    File(PathBuf),
+    Ranges(Vec<RangeInclusive<u32>>),
+}
+
+fn parse_frozen(text: &str) -> Result<Frozen, String> {
+    match text.strip_prefix('@') {
+        Some(path) => Ok(Frozen::File(path.into())),
+        None if text == "all" => Ok(Frozen::All),
+        None => words(text).map(parse_range).collect::<Result<_, _>>().map(Frozen::Ranges),
+    }
+}
+
+fn words(list: &str) -> impl Iterator<Item = &str> {
+    list.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty())
+}
+
+fn parse_range(word: &str) -> Result<RangeInclusive<u32>, String> {
+    let (first, last) = word.split_once('-').unwrap_or((word, word));
+    match (first.parse().ok().and_then(Var::new), last.parse().ok().and_then(Var::new)) {
+        (Some(first), Some(last)) if first <= last => Ok(first.number()..=last.number()),
+        _ => Err(format!("expected a variable or a range such as 10-20, found {word:.24?}")),
+    }
+}
+
+/// A list in a file may also have comment lines, and a 0 at the end of a line.
+fn read_ranges(path: &Path) -> Result<Vec<RangeInclusive<u32>>> {
+    let source = files::open(Some(path))?;
+    let text = std::io::read_to_string(source).map_err(|error| Error::io(path.display(), error))?;
+    let mut ranges = Vec::new();
+    for (line, row) in text.lines().zip(1..).filter(|(line, _)| !line.starts_with(['c', '#'])) {
+        for word in words(line).filter(|&word| word != "0") {
+            let column = (word.as_ptr().addr() - line.as_ptr().addr()) as u64 + 1;
+            ranges.push(
+                parse_range(word).map_err(|e| Error::syntax(path.display(), row, column, e))?,
+            );
+        }
+    }
+    Ok(ranges)
+}
+
+/// A run whose input is read and whose files are open.
+pub struct Run<'a> {
+    settings: &'a Settings,
+    pub options: Options,
+    deadline: Option<Instant>,
+    pub names: Vec<String>,
+    pub proof: Option<Output>,
+    map: Option<Output>,
+    stats: Option<Output>,
+}
+
+impl Settings {
+    pub fn status(&self, verdict: Verdict) -> Status {
+        if self.exit_zero { 0 } else { super::status(verdict) }
+    }
+
+    pub fn proof_format(&self) -> ProofFormat {
+        if self.binary_proof { ProofFormat::Binary } else { ProofFormat::Text }
+    }
+
+    /// Reads the input and opens the files. `outputs` are the command's own.
+    pub fn begin(
+        &self,
+        input: Option<&Path>,
+        outputs: &[(&str, Option<&Path>)],
+    ) -> Result<(Run<'_>, Formula)> {
+        let deadline =
+            self.time_limit.map(|seconds| Instant::now() + Duration::from_secs_f64(seconds));
+        let extras =
+            [("the map", &self.map), ("the proof", &self.proof), ("the statistics", &self.stats)];
+        let extras = extras
+            .iter()
+            .filter(|(_, path)| path.is_some())
+            .map(|(role, path)| (*role, path.as_deref()));
+        let extras: Vec<(&str, Option<&Path>)> = extras.collect();
+        files::ensure_distinct(&[outputs, &extras].concat())?;
+        if files::named(input).is_some() {
+            files::ensure_distinct(&[&[("the input", input)], &extras[..]].concat())?;
+        }
+
+        let mut options = self.options();
+        // Reading a file ends soon, but a pipe may never, so there a signal ends the process.
+        let is_file = files::named(input).is_some_and(Path::is_file);
+        if is_file {
+            process::catch_signals(&options.cancel);
+        }
+        let how = Reading { relaxed: self.relaxed, memory: options.memory_limit };
+        let Input { formula, names, .. } =
+            files::read_input(files::open(input)?, &how, self.quiet)?;
+        if !is_file {
+            process::catch_signals(&options.cancel);
+        }
+        options.freeze = self.frozen(formula.var_count())?;
+        let create = |path: &Option<PathBuf>| {
+            path.as_deref().map(|path| files::create(Some(path))).transpose()
+        };
+        let (proof, map, stats) = (create(&self.proof)?, create(&self.map)?, create(&self.stats)?);
+        Ok((Run { settings: self, options, deadline, names, proof, map, stats }, formula))
+    }
+
+    fn options(&self) -> Options {
+        let defaults = Options::default();
+        let disabled =
+            Pass::ALL.iter().filter(|&&pass| self.disable.iter().any(|list| list.contains(pass)));
+        Options {
+            k: self.k,
+            passes: disabled.copied().fold(self.passes.unwrap_or(defaults.passes), Passes::without),
+            effort: self.effort,
+            memory_limit: self.memory_limit.map(|mebibytes| u64::from(mebibytes) << 20),
+            threads: self.threads.map_or(defaults.threads, usize::from),
+            compact: self.compact,
+            map: self.map.is_some(),
+            ..defaults
+        }
+    }
+
+    fn frozen(&self, var_count: u32) -> Result<Freeze> {
+        let mut ranges = Vec::new();
+        for frozen in &self.freeze {
+            match frozen {
+                Frozen::All => return Ok(Freeze::All),
+                Frozen::File(path) => ranges.extend(read_ranges(path)?),
+                Frozen::Ranges(more) => ranges.extend_from_slice(more),
+            }
+        }
+        // A range that goes past the formula is refused for its end, without being spelt out.
+        let within = |range: RangeInclusive<u32>| {
+            if *range.end() > var_count { *range.end()..=*range.end() } else { range }
+        };
+        Ok(Freeze::Vars(ranges.into_iter().flat_map(within).filter_map(Var::new).collect()))
+    }
+}
+
+impl Run<'_> {
+    pub fn simplify(&mut self, formula: Formula) -> Result<Simplified> {
+        let Settings { quiet, verbose, .. } = *self.settings;
+        self.options.time_limit =
+            self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
+        let mut ticker = report::Ticker::new(quiet, verbose);
+        let mut show = |progress: &Progress| ticker.show(progress);
+        let mut hooks = Hooks::default().progress(&mut show);
+        let proof_name = self.proof.as_ref().map(|proof| proof.name().to_owned());
+        if let Some(proof) = &mut self.proof {
+            hooks = hooks.proof(proof, self.settings.proof_format());
+        }
+        let mut simplified =
+            simplify_with(formula, &self.options, hooks).map_err(|error| match error {
+                Error::Io { source, name } => Error::io(proof_name.unwrap_or(name), source),
+                other => other,
+            })?;
+        drop(ticker);
+        if let Some(map) = &mut simplified.map {
+            map.names.clone_from(&self.names);
+        }
+        if !quiet {
+            report::summary(&simplified.stats, verbose);
+        }
+        Ok(simplified)
+    }
+
+    /// Whether a signal came or the time is up.
+    pub fn must_stop(&self) -> bool {
+        self.options.cancel.is_cancelled() || self.deadline.is_some_and(|end| Instant::now() >= end)
+    }
+
+    /// Writes the map and the statistics, and puts all files in place, `output` among them.
+    pub fn commit(mut self, simplified: &Simplified, output: Option<Output>) -> Result<()> {
+        if let Some((file, map)) = self.map.as_mut().zip(simplified.map.as_ref()) {
+            file.fill(|out| map.write(out))?;
+        }
+        if let Some(file) = &mut self.stats {
+            let json = serde_json::to_string_pretty(&simplified.stats);
+            file.fill(|out| writeln!(out, "{}", json?))?;
+        }
+        Output::commit_all([self.proof, self.map, self.stats, output].into_iter().flatten())
+    }
+}

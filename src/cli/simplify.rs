@@ -1,0 +1,34 @@
+//! `prejudge simplify`.
+
+use std::path::PathBuf;
+
+use super::run::Settings;
+use super::{Status, files};
+use crate::error::Result;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// DIMACS, QDIMACS, QCIR or QCSP, perhaps compressed [default: standard input]
+    input: Option<PathBuf>,
+    /// Compressed if it ends in .gz, .xz, .bz2 or .zst [default: standard output]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub fn run(args: &Args) -> Result<Status> {
+    let path = args.output.as_deref();
+    let (mut run, formula) = args.settings.begin(args.input.as_deref(), &[("the output", path)])?;
+    let mut output = files::create(path)?;
+    let simplified = run.simplify(formula)?;
+    if output.is_stream() {
+        // The next program in a pipeline may look for the map as soon as it has the formula.
+        run.commit(&simplified, None)?;
+        output.fill(|out| simplified.formula.write(out))?;
+        output.commit()?;
+    } else {
+        output.fill(|out| simplified.formula.write(out))?;
+        run.commit(&simplified, Some(output))?;
+    }
+    Ok(args.settings.status(simplified.verdict))
+}

@@ -1,0 +1,182 @@
+//! A QBF solver by recursive counterexample-guided expansion (M. Janota, W. Klieber,
+//! J. Marques-Silva and E. Clarke, "Solving QBF with counterexample guided refinement").
+//!
+//! A player proposes a move that beats the replies seen so far. If the opponent has a reply to it,
+//! the game after that reply joins what the next move has to win. Outer variables stay symbolic
+//! and are assumed, so nothing learnt is ever thrown away.
+
+use std::rc::Rc;
+
+use varisat::ExtendFormula;
+
+use super::failure;
+use crate::error::Result;
+use crate::formula::{Answer, Block, Clauses, Formula, HashMap, HashSet, Lit, Quantifier, Var};
+
+/// The stack that solving needs for each quantifier block.
+pub const STACK_PER_BLOCK: usize = 1 << 13;
+
+/// The truth value, and the move of the outermost block's player if that player wins.
+pub fn solve(formula: &Formula) -> Result<Answer> {
+    let blocks = formula.closed_prefix();
+    let Some(first) = blocks.first() else {
+        return Ok(Answer::new(formula.clauses.is_empty().into(), Vec::new()));
+    };
+    let mut values = vec![false; formula.var_count as usize + 1];
+    let mut player = Player::new(&blocks, Rc::new(formula.clauses.clone()));
+    let wins = player.wins(&mut values)?;
+    let winning = first.vars.iter().filter(|_| wins).map(|var| var.lit(values[var.index()]));
+    Ok(Answer::new((wins == player.satisfies).into(), winning.collect()))
+}
+
+/// A game that a move has to win, in which the opponent starts.
+struct Game<'a> {
+    blocks: &'a [Block],
+    matrix: Rc<Clauses>,
+    opponent: Option<Player<'a>>,
+}
+
+struct Player<'a> {
+    /// Whether this player wants the clauses true.
+    satisfies: bool,
+    /// The variables of the move: its block, and copies of later ones.
+    own: HashSet<Var>,
+    /// Those with the most blocks first.
+    games: Vec<Game<'a>>,
+    /// Holds the games that have no block left.
+    solver: Box<varisat::Solver<'static>>,
+    inputs: HashMap<Var, varisat::Var>,
+    /// The clauses met so far. For a player who wants one false, with a literal that makes it so.
+    known: HashMap<Box<[Lit]>, Option<varisat::Lit>>,
+}
+
+impl<'a> Player<'a> {
+    fn new(blocks: &'a [Block], matrix: Rc<Clauses>) -> Player<'a> {
+        let mut player = Player {
+            satisfies: blocks[0].quantifier == Quantifier::Exists,
+            own: blocks[0].vars.iter().copied().collect(),
+            games: Vec::new(),
+            solver: Box::default(),
+            inputs: HashMap::default(),
+            known: HashMap::default(),
+        };
+        player.require(&blocks[1..], matrix);
+        player
+    }
+
+    /// Looks for a winning move, given the outer variables' values, and puts it among them.
+    fn wins(&mut self, values: &mut Vec<bool>) -> Result<bool> {
+        'moves: while self.propose(values)? {
+            for at in (0..self.games.len()).rev() {
+                let Game { blocks, matrix, opponent } = &mut self.games[at];
+                let opponent =
+                    opponent.get_or_insert_with(|| Player::new(blocks, Rc::clone(matrix)));
+                if opponent.wins(values)? {
+                    self.refine(at, values);
+                    continue 'moves;
+                }
+            }
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    fn propose(&mut self, values: &mut [bool]) -> Result<bool> {
+        let (own, outer): (Vec<_>, Vec<_>) =
+            self.inputs.iter().partition(|(var, _)| self.own.contains(var));
+        let assumed: Vec<_> =
+            outer.iter().map(|(var, input)| input.lit(values[var.index()])).collect();
+        self.solver.assume(&assumed);
+        if !self.solver.solve().map_err(failure)? {
+            return Ok(false);
+        }
+        let model = self.solver.model().unwrap_or_default();
+        let set: HashSet<_> =
+            model.iter().filter(|lit| lit.is_positive()).map(|lit| lit.var()).collect();
+        own.into_iter().for_each(|(var, input)| values[var.index()] = set.contains(input));
+        Ok(true)
+    }
+
+    /// Requires winning a game after the reply in `values`, with copies for this player's next block.
+    fn refine(&mut self, at: usize, values: &mut Vec<bool>) {
+        let Game { blocks, matrix, .. } = &self.games[at];
+        let reply: HashSet<Var> = blocks[0].vars.iter().copied().collect();
+        let mut copies: HashMap<Var, Var> = HashMap::default();
+        for &var in blocks.get(1).map_or(&[][..], |block| &block.vars) {
+            copies.insert(var, Var::from_index(values.len()));
+            values.push(false);
+        }
+        let holds = |lit: &Lit| {
+            reply.contains(&lit.var()) && values[lit.var().index()] == lit.is_positive()
+        };
+        let copy =
+            |lit: &Lit| copies.get(&lit.var()).map_or(*lit, |var| var.lit(lit.is_positive()));
+        let mut rest = Clauses::default();
+        for clause in matrix.iter().filter(|clause| !clause.iter().any(holds)) {
+            rest.lits.extend(clause.iter().filter(|lit| !reply.contains(&lit.var())).map(copy));
+            rest.end_clause();
+        }
+        self.own.extend(copies.values());
+        self.require(blocks.get(2..).unwrap_or_default(), Rc::new(rest));
+    }
+
+    fn require(&mut self, blocks: &'a [Block], matrix: Rc<Clauses>) {
+        if !blocks.is_empty() && !matrix.is_empty() && !matrix.iter().any(<[Lit]>::is_empty) {
+            let at = self.games.partition_point(|game| game.blocks.len() >= blocks.len());
+            return self.games.insert(at, Game { blocks, matrix, opponent: None });
+        }
+        if matrix.iter().any(<[Lit]>::is_empty) {
+            if self.satisfies {
+                self.solver.add_clause(&[]);
+            }
+            return;
+        }
+        let falsifiers: Vec<varisat::Lit> =
+            matrix.iter().filter_map(|clause| self.encode(clause)).collect();
+        if !self.satisfies {
+            self.solver.add_clause(&falsifiers);
+        }
+    }
+
+    fn encode(&mut self, clause: &[Lit]) -> Option<varisat::Lit> {
+        if let Some(&known) = self.known.get(clause) {
+            return known;
+        }
+        let mut input = |lit: &Lit| {
+            self.inputs
+                .entry(lit.var())
+                .or_insert_with(|| self.solver.new_var())
+                .lit(lit.is_positive())
+        };
+        let lits: Vec<varisat::Lit> = clause.iter().map(&mut input).collect();
+        let falsifier = (!self.satisfies).then(|| self.solver.new_lit());
+        match falsifier {
+            Some(falsifier) => {
+                lits.iter().for_each(|&lit| self.solver.add_clause(&[!falsifier, !lit]))
+            }
+            None => self.solver.add_clause(&lits),
+        }
+        self.known.insert(clause.into(), falsifier);
+        falsifier
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{cases, random_formula, truth};
+
+    #[test]
+    fn verdicts_and_moves_agree_with_brute_force() {
+        for seed in cases(3000) {
+            let formula = random_formula(seed);
+            let (answer, expected) = (solve(&formula).unwrap(), truth(&formula, &[]));
+            assert_eq!(answer.verdict, expected.into(), "seed {seed}");
+            assert_eq!(truth(&formula, &answer.assignment), expected, "seed {seed}");
+            if let Some(first) = formula.closed_prefix().first() {
+                let wins = (first.quantifier == Quantifier::Exists) == expected;
+                assert_eq!(answer.assignment.len(), if wins { first.vars.len() } else { 0 });
+            }
+        }
+    }
+}
