@@ -24,6 +24,14 @@ class Formula:
             self.prefix = merged([*self.prefix, (quantifier, new)])
         return new
 
+    def occurring(self) -> set[int]:
+        return {abs(lit) for clause in self.clauses for lit in clause}
+
+    def closed_prefix(self) -> list[Block]:
+        """The prefix, with the free variables bound existentially and outermost."""
+        free = self.occurring().difference(v for _, block in self.prefix for v in block)
+        return merged([("e", sorted(free)), *self.prefix])
+
     def text(self) -> str:
         lines = [f"p cnf {self.variables} {len(self.clauses)}\n"]
         lines += [f"{quantifier} {line(block)}" for quantifier, block in self.prefix]

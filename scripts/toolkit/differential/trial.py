@@ -1,0 +1,180 @@
+"""Runs one case and checks everything that prejudge gives back."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from random import Random
+
+from toolkit.differential import process, strict
+from toolkit.differential.case import Case, freezable
+from toolkit.differential.oracle import Answer, Oracle, movers_block, restricted, values_in
+from toolkit.formula import Formula
+
+_SECONDS = 60
+_STATUS = {True: 10, False: 20}
+
+
+class FaultError(Exception):
+    """prejudge did wrong. Shrinking keeps the `kind` of a fault, not its details."""
+
+    def __init__(self, kind: str, details: str) -> None:
+        super().__init__(f"{kind}: {details.strip()}")
+        self.kind = kind
+
+
+def arguments(case: Case, folder: Path) -> list[str]:
+    """What follows `prejudge` on the command line, for files in `folder`."""
+    words = [f"{o}={folder / o[2:]}" if o in ("--map", "--proof") else o for o in case.options]
+    words += [f"--freeze={','.join(map(str, case.frozen))}"] if case.frozen else []
+    return [
+        *words,
+        "-q",
+        f"--stats={folder / 'stats'}",
+        str(folder / "input"),
+        str(folder / "output"),
+    ]
+
+
+class Trial:
+    """`counts` gathers what was checked, and as "pass NAME" the passes that changed something."""
+
+    def __init__(self, prejudge: str, oracle: Oracle, case: Case, counts: Counter[str]) -> None:
+        self.prejudge, self.oracle, self.case, self.counts = prejudge, oracle, case, counts
+        self.scratch = oracle.scratch
+        self.formula = case.formula
+
+    def run(self) -> None:
+        """Raises FaultError, or NoAnswerError if a solver could not judge the case."""
+        for name in ("output", "map", "proof", "stats", "solution"):
+            (self.scratch / name).unlink(missing_ok=True)
+        (self.scratch / "input").write_text(self.formula.text())
+        expected = self.oracle.solve(self.formula)
+        status = self._call("simplify", arguments(self.case, self.scratch), (0, 10, 20)).status
+        if status not in (0, _STATUS[expected.truth]):
+            raise FaultError("wrong verdict", f"exit status {status}, but it is {expected.truth}")
+        text = self._read("output")
+        try:
+            output = strict.parse(text, bool(self.formula.prefix))
+        except ValueError as error:
+            raise FaultError("malformed output", str(error)) from None
+        found = self.oracle.solve(output)
+        if found.truth != expected.truth:
+            raise FaultError("truth changed", f"the input is {expected.truth}, the output is not")
+        kind = "QBF" if self.formula.prefix else "CNF"
+        self.counts[f"{kind} {'true' if found.truth else 'false'}"] += 1
+        self.counts["left undecided"] += status == 0
+        self._count_passes()
+        if "--proof" in self.case.options:
+            self._check_proof(is_decided=status != 0)
+        if "--map" in self.case.options:
+            self._check_way_back(output, found)
+        if self.case.frozen or "--freeze=all" in self.case.options:
+            self._check_frozen(output, expected, found)
+        if "--threads=1" not in self.case.options:
+            self._check_one_thread(text)
+
+    def _call(self, step: str, words: list[str], accepted: tuple[int, ...]) -> process.Finished:
+        finished = process.run([self.prejudge, step, *words], self.scratch, _SECONDS)
+        if finished.status is None:
+            raise FaultError(f"{step} hangs", f"no end after {_SECONDS} s")
+        if finished.status not in accepted:
+            said = (finished.stdout + finished.stderr).replace(f"{self.scratch}/", "")
+            raise FaultError(f"{step} exits with {finished.status}", said[-600:])
+        return finished
+
+    def _read(self, name: str) -> str:
+        try:
+            return (self.scratch / name).read_bytes().decode(errors="replace")
+        except FileNotFoundError:
+            raise FaultError("missing file", f"no {name} was written") from None
+
+    def _count_passes(self) -> None:
+        try:
+            stats = json.loads(self._read("stats"))
+            reached = {entry["name"] for entry in stats["passes"] if entry["changes"]}
+        except (ValueError, KeyError, TypeError) as error:
+            raise FaultError("malformed stats", repr(error)) from None
+        self.counts.update(f"pass {name}" for name in reached)
+
+    def _check_proof(self, is_decided: bool) -> None:
+        words = [str(self.scratch / "input"), str(self.scratch / "proof")]
+        words += [] if is_decided else ["--result", str(self.scratch / "output")]
+        if "s VERIFIED" not in (said := self._call("check", words, (0,)).stdout):
+            raise FaultError("proof not verified", said)
+        self.counts["proofs checked"] += 1
+
+    def _check_way_back(self, output: Formula, found: Answer) -> None:
+        """DepQBF may print no move, or one that does not win. Neither is prejudge's fault."""
+        has_move = bool(movers_block(output.prefix, found.truth))
+        if found.values or not has_move:
+            try:
+                return self._extend(output, found)
+            except FaultError:
+                if not has_move or self.oracle.wins_however_completed(output, found):
+                    raise
+        self.counts["solver moves replaced"] += 1
+        return self._extend(output, self.oracle.whole_move(output, found.truth))
+
+    def _extend(self, output: Formula, found: Answer) -> None:
+        (self.scratch / "solution").write_text(found.text(output))
+        words = [str(self.scratch / "map"), str(self.scratch / "solution")]
+        said = self._call("extend", words, (_STATUS[found.truth],)).stdout
+        try:
+            values = values_in(said)
+        except ValueError as error:
+            raise FaultError("malformed answer", str(error)) from None
+        if len(set(map(abs, values))) < len(values):
+            raise FaultError("malformed answer", f"a variable has two values in {values}")
+        if self.formula.prefix:
+            self._check_move(found.truth, values)
+        elif found.truth:
+            self._check_model(values)
+
+    def _check_model(self, values: list[int]) -> None:
+        true = set(values)
+        for clause in self.formula.clauses:
+            if true.isdisjoint(clause):
+                raise FaultError("wrong model", f"{values} does not satisfy {clause}")
+        self.counts["models extended"] += 1
+
+    def _check_move(self, truth: bool, values: list[int]) -> None:
+        # Variables that do not occur may or may not count as separating two blocks.
+        plain = restricted(self.formula)
+        assigned = plain.occurring().intersection(map(abs, values))
+        least = plain.occurring().intersection(movers_block(self.formula.closed_prefix(), truth))
+        if not least <= assigned <= set(movers_block(plain.prefix, truth)):
+            raise FaultError("move on the wrong variables", f"{values}, not on {sorted(least)}")
+        if assigned:
+            if self.oracle.solve(plain, values).truth != truth:
+                raise FaultError("wrong move", f"{values} does not keep the formula {truth}")
+            self.counts["moves extended"] += 1
+
+    def _check_frozen(self, output: Formula, expected: Answer, found: Answer) -> None:
+        """Compares both formulas under frozen values taken from a solution of each, and at random."""
+        frozen = self.case.frozen or freezable(self.formula)
+        number = dict(zip(frozen, frozen, strict=True))
+        if "--compact" in self.case.options:
+            if "--map" not in self.case.options:
+                return
+            lines = [line for line in self._read("map").splitlines() if line.startswith("n ")]
+            kept = [int(word) for line in lines for word in line.split()[1:]]
+            number |= {variable: position for position, variable in enumerate(kept, 1)}
+        random = Random(self.case.seed)
+        for signs in {
+            tuple(-1 if -v in expected.values else 1 for v in frozen),
+            tuple(-1 if -number[v] in found.values else 1 for v in frozen),
+            tuple(random.choice((-1, 1)) for _ in frozen),
+        }:
+            before = [sign * v for sign, v in zip(signs, frozen, strict=True)]
+            after = [sign * number[v] for sign, v in zip(signs, frozen, strict=True)]
+            truth = self.oracle.solve(self.formula, before).truth
+            if self.oracle.solve(output, after).truth != truth:
+                raise FaultError("projection changed", f"under {before} only the input is {truth}")
+        self.counts["projections compared"] += 1
+
+    def _check_one_thread(self, text: str) -> None:
+        words = [w for w in arguments(self.case, self.scratch) if not w.startswith("--threads=")]
+        self._call("simplify", ["--threads=1", *words], (0, 10, 20))
+        if self._read("output") != text:
+            raise FaultError("output depends on threads", "it differs under --threads=1")
+        self.counts["thread counts compared"] += 1
