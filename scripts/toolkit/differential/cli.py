@@ -14,9 +14,9 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from toolkit import table
+from toolkit import spawn, table
 from toolkit.differential import case as cases
-from toolkit.differential import process, trial
+from toolkit.differential import trial
 from toolkit.differential.case import Case
 from toolkit.differential.oracle import NoAnswerError, Oracle
 from toolkit.differential.shrink import shrink
@@ -102,7 +102,7 @@ def _seeds(text: str) -> range:
 
 def _pass_names(prejudge: str, scratch: Path) -> list[str]:
     """prejudge lists its passes when asked for one that it lacks."""
-    said = process.run([prejudge, "--passes=?"], scratch, 10).stderr
+    said = spawn.run([prejudge, "--passes=?"], scratch, 10).stderr
     if match := re.search(r"there are (\w+(?:,\s+\w+)*)", said):
         return re.findall(r"\w+", match[1])
     raise ToolError(f"{prejudge} --passes=? did not list the passes, but said: {said.strip()}")

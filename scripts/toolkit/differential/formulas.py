@@ -160,8 +160,9 @@ def generate(random: Random) -> Formula:
     [(least, most)] = random.choices(list(_SIZES), list(_SIZES.values()))
     inputs = random.randint(least, most)
     builder = _Builder(random, inputs, quantified=random.random() < 0.65)
+    density = random.uniform(1, 2) if builder.quantified else random.uniform(1.3, 3.3)
     chosen = [add for add, chance in _INGREDIENTS if random.random() < chance]
-    amount = round(len(builder.existentials) * random.uniform(1, 2) / max(1.5, len(chosen)))
+    amount = round(len(builder.existentials) * density / max(1.5, len(chosen)))
     for add in chosen:
         add(builder, amount)
     if not builder.formula.clauses:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from toolkit.differential import process
+from toolkit import spawn
 from toolkit.formula import Formula, merged
 
 _SECONDS = 2
@@ -69,7 +69,7 @@ class Oracle:
         path = self.scratch / "question"
         path.write_text(rest.text())
         solver = [self.depqbf, "--qdo"] if rest.prefix else [self.cadical, "-q"]
-        finished = process.run([*solver, str(path)], self.scratch, _SECONDS)
+        finished = spawn.run([*solver, str(path)], self.scratch, _SECONDS)
         if finished.status not in (10, 20):
             cause = "timed out" if finished.status is None else f"exited with {finished.status}"
             raise NoAnswerError(f"{Path(solver[0]).name} {cause}")

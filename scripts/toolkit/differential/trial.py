@@ -5,7 +5,8 @@ from collections import Counter
 from pathlib import Path
 from random import Random
 
-from toolkit.differential import process, strict
+from toolkit import spawn
+from toolkit.differential import strict
 from toolkit.differential.case import Case, freezable
 from toolkit.differential.oracle import Answer, Oracle, movers_block, restricted, values_in
 from toolkit.formula import Formula
@@ -73,8 +74,8 @@ class Trial:
         if "--threads=1" not in self.case.options:
             self._check_one_thread(text)
 
-    def _call(self, step: str, words: list[str], accepted: tuple[int, ...]) -> process.Finished:
-        finished = process.run([self.prejudge, step, *words], self.scratch, _SECONDS)
+    def _call(self, step: str, words: list[str], accepted: tuple[int, ...]) -> spawn.Finished:
+        finished = spawn.run([self.prejudge, step, *words], self.scratch, _SECONDS)
         if finished.status is None:
             raise FaultError(f"{step} hangs", f"no end after {_SECONDS} s")
         if finished.status not in accepted:
@@ -150,7 +151,7 @@ class Trial:
             self.counts["moves extended"] += 1
 
     def _check_frozen(self, output: Formula, expected: Answer, found: Answer) -> None:
-        """Compares both formulas under frozen values taken from a solution of each, and at random."""
+        """Compares the formulas under frozen values from a solution of each, and at random."""
         frozen = self.case.frozen or freezable(self.formula)
         number = dict(zip(frozen, frozen, strict=True))
         if "--compact" in self.case.options:

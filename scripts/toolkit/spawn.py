@@ -1,4 +1,4 @@
-"""Starts programs as cheaply as Python can: a case spends most of its time doing so."""
+"""Starts short-lived programs as cheaply as Python can."""
 
 import os
 import select

@@ -1,0 +1,100 @@
+"""The tester must notice each kind of fault, so these tests plant them around the real binary."""
+
+import pytest
+
+from conftest import script, tool
+from toolkit.differential import case, strict
+from toolkit.differential.shrink import shrink
+
+# Sets out, map and proof to the files that the command line names.
+FILES = """for out; do case $out in
+--map=*) map=${out#*=};; --proof=*) proof=${out#*=};; --stats=*) stats=${out#*=};;
+esac; done"""
+
+
+def differential(tmp_path, binary, seeds):
+    options = ["--prejudge", binary, "--failures", tmp_path / "faults", "--max-faults", 1]
+    return tool("differential", seeds, *options)
+
+
+def after_simplify(damage):
+    return (
+        f'{FILES}\n"$real" "$@"; status=$?\n[ "$1" != simplify ] || {{ {damage}; }}\nexit $status'
+    )
+
+
+def extend_through(edit):
+    return f"""[ "$1" = extend ] || exec "$real" "$@"
+    "$real" "$@" > "$3.extended"; status=$?; sed -E '{edit}' "$3.extended"; exit $status"""
+
+
+@pytest.mark.parametrize(
+    ("body", "kind"),
+    [
+        (after_simplify("[ $status = 20 ] && exit 10"), "wrong verdict"),
+        (after_simplify("kill -SEGV $$"), "simplify exits with -11"),
+        (after_simplify("echo '1 0' >> $out"), "malformed output"),
+        (
+            after_simplify("grep -q ^e $out || printf 'p cnf 1 2\\n1 0\\n-1 0\\n' > $out"),
+            "truth changed",
+        ),
+        (
+            after_simplify('[ $status != 20 ] || [ -z "$proof" ] || : > $proof'),
+            "check exits with 1",
+        ),
+        (extend_through("/^v/s/-//g"), "wrong model"),
+        (extend_through("s/^V -/V /"), "wrong move"),
+        (extend_through("/^V/d"), "move on the wrong variables"),
+        (
+            'for w; do shift; case $w in --freeze=*) ;; *) set -- "$@" "$w";; esac; done\n'
+            'exec "$real" "$@"',
+            "projection changed",
+        ),
+        (after_simplify('case "$*" in *--threads=2*) sed -i 1ic\\ two $out;; esac'), "on threads"),
+    ],
+    ids=lambda value: "" if "\n" in value else value,
+)
+def test_a_planted_fault_is_found_and_saved(tmp_path, prejudge, body, kind):
+    result = differential(tmp_path, script(tmp_path / "mock", f"real={prejudge}\n{body}"), "0..500")
+    assert result.returncode == 1
+    [folder] = (tmp_path / "faults").iterdir()
+    assert kind in (folder / "fault").read_text()
+    assert len((folder / "input").read_text().splitlines()) < 30
+
+
+def test_a_pass_that_is_never_reached_fails_the_run(tmp_path, prejudge):
+    body = after_simplify("sed -i s/subsume/other/ $stats")
+    result = differential(tmp_path, script(tmp_path / "mock", f"real={prejudge}\n{body}"), "0..50")
+    assert result.returncode == 1
+    unreached = result.stderr.partition("passes never reached:")[2]
+    assert "subsume" in unreached
+    assert "pure" not in unreached
+
+
+def test_shrinking_reaches_a_minimal_case():
+    def fails(candidate):
+        widths = [len(clause) for clause in candidate.formula.clauses]
+        return "--map" in candidate.options and sum(width >= 2 for width in widths) >= 2
+
+    cases = (case.generate(seed, ["units", "sat"]) for seed in range(100))
+    small = shrink(next(c for c in cases if len(c.formula.clauses) > 50 and fails(c)), fails)
+    assert list(map(len, small.formula.clauses)) == [2, 2]
+    assert (small.options, small.frozen) == (["--map"], [])
+    assert small.formula.variables <= 4
+
+
+@pytest.mark.parametrize(
+    ("text", "rule"),
+    [
+        ("p cnf 2 1\ne 1 2 0\nc late\n1 2 0\n", "not a header"),
+        ("p cnf 1 1\ne 1 2 0\n1 2 0\n", "header is wrong"),
+        ("p cnf 2 1\ne 1 2 0\n1 2 -1 0\n", "variable twice"),
+        ("p cnf 2 1\n1 2 0\n", "needs a prefix"),
+        ("p cnf 2 1\ne 2 0\n1 2 0\n", "exactly the variables"),
+        ("p cnf 2 1\ne 1 0\ne 2 0\n1 2 0\n", "do not alternate"),
+        ("p cnf 2 1\ne 1 0\na 2 0\n1 2 0\n", "end with an existential"),
+    ],
+)
+def test_output_that_some_solver_refuses_is_malformed(text, rule):
+    with pytest.raises(ValueError, match=rule):
+        strict.parse(text, quantified=True)

@@ -1,0 +1,63 @@
+from collections import Counter
+
+import pytest
+
+from conftest import script, tool
+from toolkit.scale import shapes
+
+
+def read(path):
+    (_, _, variables, count), *lines = (line.split() for line in path.read_text().splitlines())
+    assert all(line[-1] == "0" for line in lines)
+    blocks = [line for line in lines if line[0] in "ae"]
+    clauses = [list(map(int, line[:-1])) for line in lines[len(blocks) :]]
+    assert len(clauses) == int(count)
+    assert all(0 < abs(lit) <= int(variables) for clause in clauses for lit in clause)
+    return blocks, clauses
+
+
+@pytest.mark.parametrize("name", shapes.SHAPES)
+def test_a_shape_is_well_formed_and_grows_tenfold(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(shapes, "_CHUNK", 777)
+    _, small, large = (read(shapes.cached(tmp_path, name, n))[1] for n in (100, 4000, 40000))
+    assert 8 < len(large) / len(small) < 12
+
+
+def test_the_shapes_have_their_features(tmp_path):
+    def shape(name):
+        return read(shapes.cached(tmp_path, name, 1000))
+
+    assert len(shape("blocks")[0]) == 1000
+    assert max(map(len, shape("clause")[1])) == 1000
+    assert max(Counter(abs(lit) for c in shape("hub")[1] for lit in c).values()) == 1000
+    successor = {-clause[0]: clause[1] for clause in shape("chain")[1] if len(clause) == 2}
+    variable, length = next(iter(successor)), 0
+    while variable := successor.get(variable):
+        length += 1
+    assert length > 150
+
+
+def scale(tmp_path, binary, *parts):
+    options = ["--prejudge", binary, "--cache", tmp_path, "--scale", 0.001, "--repeat", 1]
+    return tool("scale", *parts, *options)
+
+
+def test_every_part_measures_the_real_binary(tmp_path, prejudge):
+    lines = scale(tmp_path, prejudge, "start", "copy", "peek", "chain", "default").stdout.split(
+        "\n"
+    )
+    assert sum(" met " in line or " MISSED " in line for line in lines) == 9, lines
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "word"),
+    [
+        ("sleep 0.1", 0, " met "),
+        ('[ "$(wc -l < "$2")" -lt 1000 ] || sleep 3', 1, " MISSED "),
+        ("echo broken >&2; exit 101", 1, "exit status 101: broken"),
+    ],
+)
+def test_a_miss_or_a_crash_fails_the_command(tmp_path, body, status, word):
+    result = scale(tmp_path, script(tmp_path / "mock", body), "random")
+    assert result.returncode == status
+    assert word in result.stdout

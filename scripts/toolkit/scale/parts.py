@@ -1,0 +1,159 @@
+"""The measurements, each with its target."""
+
+import json
+import statistics
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from toolkit import limits, spawn
+from toolkit.errors import find_program
+from toolkit.scale import shapes
+
+# A command is repeated only until it has used this long, by when noise hardly matters.
+_REPEAT_SECONDS = 20
+_STARTS = 200
+_FINISHED = (0, 10, 20)
+
+
+class RunError(Exception):
+    """A measured command crashed or met a limit."""
+
+
+@dataclass
+class Result:
+    name: str
+    value: float
+    target: float
+    basis: str
+    is_floor: bool = False
+
+    @property
+    def is_met(self) -> bool:
+        return self.value >= self.target if self.is_floor else self.value <= self.target
+
+
+@dataclass
+class Bench:
+    prejudge: str
+    cache: Path
+    scratch: Path
+    scale: float
+    repeats: int
+    time_limit: float
+    memory_limit: int
+
+    def scaled(self, size: int) -> int:
+        return max(shapes.SMALLEST, round(size * self.scale))
+
+    def file(self, shape: str, size: int) -> str:
+        return str(shapes.cached(self.cache, shape, size))
+
+    @property
+    def output(self) -> str:
+        return str(self.scratch / "output")
+
+    def once(self, command: list[str]) -> limits.Usage:
+        # A child of Python inherits Python's peak memory. A child of GNU time starts small.
+        timer = find_program("time", "install GNU time")
+        peak, log = self.scratch / "peak", self.scratch / "log"
+        Path(self.output).unlink(missing_ok=True)
+        timed = [timer, "--quiet", "--format=%M", f"--output={peak}", *command]
+        usage = limits.run(timed, self.time_limit, self.memory_limit, stderr=log)
+        if usage.exceeded or usage.status not in _FINISHED:
+            cause = usage.exceeded or f"exit status {usage.status}: {limits.last_words(log)}"
+            raise RunError(f"{' '.join(command)}: {cause}")
+        usage.peak_mib = int(peak.read_text()) / 1024
+        return usage
+
+    def best(self, *command: str) -> limits.Usage:
+        runs = [self.once(list(command))]
+        while len(runs) < self.repeats and sum(r.wall_seconds for r in runs) < _REPEAT_SECONDS:
+            runs.append(self.once(list(command)))
+        return min(runs, key=lambda run: run.wall_seconds)
+
+    def simplify(self, *words: str) -> limits.Usage:
+        return self.best(self.prejudge, "-q", *words, self.output)
+
+    def cadical(self, *words: str) -> limits.Usage:
+        program = find_program("cadical", "install it")
+        return self.best(program, "-q", "-c", "0", "-o", self.output, *words)
+
+
+def _time(name: str, ours: limits.Usage, base: limits.Usage, target: float) -> Result:
+    basis = f"{ours.wall_seconds:.3f} s / {base.wall_seconds:.3f} s"
+    return Result(name, ours.wall_seconds / base.wall_seconds, target, basis)
+
+
+def _memory(name: str, ours: float, base: float, target: float) -> Result:
+    return Result(name, ours / base, target, f"{ours:.1f} MiB / {base:.1f} MiB")
+
+
+def _copy(bench: Bench) -> Iterator[Result]:
+    """Reading and writing alone, on 60 MB."""
+    file = bench.file("random", bench.scaled(2_500_000))
+    ours = bench.simplify("--passes=none", file)
+    yield _time("time / CaDiCaL's", ours, bench.cadical("--lucky=0", file), 0.06)
+    yield _memory("memory / file size", ours.peak_mib, Path(file).stat().st_size / 2**20, 3)
+    command = [bench.prejudge, "-q", "--passes=none", "-", bench.output]
+    piped = bench.best("sh", "-c", 'cat "$0" | "$@"', file, *command)
+    yield _time("time from a pipe / from a file", piped, ours, 1.5)
+
+
+def _default(bench: Bench) -> Iterator[Result]:
+    file = bench.file("random", bench.scaled(10_000_000))
+    ours, theirs = bench.simplify(file), bench.cadical("-P3", file)
+    yield _time("time / CaDiCaL's with -P3", ours, theirs, 1)
+    yield _memory("memory / CaDiCaL's with -P3", ours.peak_mib, theirs.peak_mib, 1)
+
+
+def _growth(name: str) -> Callable[[Bench], Iterator[Result]]:
+    def measure(bench: Bench) -> Iterator[Result]:
+        shape = shapes.SHAPES[name]
+        size = bench.scaled(shape.size)
+        small, large = (bench.simplify(bench.file(name, n)) for n in (size, 10 * size))
+        sizes = f"{10 * size:,} / {size:,} {shape.unit}"
+        yield _time(f"time, {sizes}", large, small, 15)
+        yield _memory(f"memory, {sizes}", large.peak_mib, small.peak_mib, 11)
+
+    return measure
+
+
+def _peek(bench: Bench) -> Iterator[Result]:
+    """The pass's own time, from the statistics, since reading and writing use one thread."""
+    file, stats = bench.file("circuit", bench.scaled(400_000)), bench.scratch / "stats"
+
+    def seconds(threads: int) -> float:
+        options = ["-q", "--passes=peek", "--effort=10", f"--threads={threads}", f"--stats={stats}"]
+        bench.once([bench.prejudge, *options, file, bench.output])
+        for entry in json.loads(stats.read_text())["passes"]:
+            if entry["name"] == "peek" and entry["seconds"] > 0:
+                return float(entry["seconds"])
+        raise RunError(f"peek did not run on {file}")
+
+    one, two = (min(seconds(threads) for _ in range(bench.repeats)) for threads in (1, 2))
+    basis = f"{one:.3f} s / {two:.3f} s"
+    yield Result("time on 1 thread / on 2", one / two, 1.6, basis, is_floor=True)
+
+
+def _start(bench: Bench) -> Iterator[Result]:
+    command = [bench.prejudge, "-q", bench.file("random", shapes.SMALLEST)]
+    times = []
+    for _ in range(_STARTS):
+        start = time.perf_counter()
+        finished = spawn.run(command, bench.scratch, bench.time_limit)
+        times.append(1000 * (time.perf_counter() - start))
+        if finished.status not in _FINISHED:
+            raise RunError(f"{' '.join(command)}: status {finished.status}: {finished.stderr}")
+    name = f"milliseconds for {shapes.SMALLEST} clauses"
+    yield Result(name, statistics.median(times), 5, f"median of {_STARTS}")
+
+
+PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
+    "start": _start,
+    "copy": _copy,
+    "peek": _peek,
+    **{name: _growth(name) for name in shapes.SHAPES},
+    "default": _default,
+}

@@ -1,0 +1,130 @@
+"""Large formulas, written in bulk and cached.
+
+Each shape stresses one thing that could make a preprocessor quadratic. All but the circuit carry
+random ternary clauses too, or pure literals would dispose of them before any other pass ran.
+"""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+
+from toolkit.files import replacing
+from toolkit.formula import and_gate, line, xor_gate
+
+_CHUNK = 100_000
+_THRESHOLD = 4.2
+SMALLEST = 100
+
+
+def _header(variables: int, clauses: int) -> str:
+    return f"p cnf {variables} {clauses}\n"
+
+
+def _ternary(random: Random, variables: int, count: int, start: str = "") -> Iterator[str]:
+    for done in range(0, count, _CHUNK):
+        clauses = min(_CHUNK, count - done)
+        drawn = random.choices(range(-variables, variables), k=3 * clauses)
+        yield f"{start}%d %d %d 0\n" * clauses % tuple([lit or variables for lit in drawn])
+
+
+def _random(random: Random, clauses: int) -> Iterator[str]:
+    variables = round(clauses / _THRESHOLD)
+    yield _header(variables, clauses)
+    yield from _ternary(random, variables, clauses)
+
+
+def _circuit(random: Random, clauses: int) -> Iterator[str]:
+    """A random sequential circuit, unrolled from the zero state to a random one."""
+    latches = min(64, clauses // 50)
+    inputs, gates = 1 + latches // 4, 5 * latches
+    # A frame numbers its state first and its next state last, so that frames overlap.
+    stride = inputs + gates
+    frame = []
+    for output in range(latches + inputs + 1, latches + stride + 1):
+        operands = [random.choice((-v, v)) for v in random.sample(range(1, output), 2)]
+        is_latch = output > stride
+        if is_latch:  # Feeding each latch its old value keeps the state from dying out.
+            operands = [output - stride, random.randrange(latches + 1, output)]
+        frame += (xor_gate if is_latch or random.random() < 0.2 else and_gate)(output, operands)
+    frames = max(1, round(clauses / len(frame)))
+    pattern = "".join("".join("%d " if lit > 0 else "-%d " for lit in c) + "0\n" for c in frame)
+    variables = [abs(lit) for clause in frame for lit in clause]
+    yield _header(frames * stride + latches, frames * len(frame) + 2 * latches)
+    for offset in range(0, frames * stride, stride):
+        yield pattern % tuple([variable + offset for variable in variables])
+    for latch in range(1, latches + 1):
+        yield line([-latch]) + line([random.choice((-1, 1)) * (frames * stride + latch)])
+
+
+def _chain(random: Random, clauses: int) -> Iterator[str]:
+    """Four implication chains through all variables in random order."""
+    variables = clauses * 2 // 3
+    order = random.sample(range(1, variables + 1), variables)
+    links = variables - 4
+    yield _header(variables, clauses)
+    for start in range(0, links, _CHUNK):
+        positions = range(start, min(links, start + _CHUNK))
+        yield "".join([f"-{order[i]} {order[i + 4]} 0\n" for i in positions])
+    yield from _ternary(random, variables, clauses - links)
+
+
+def _hub(random: Random, clauses: int) -> Iterator[str]:
+    """One variable is in every clause, half of the time negated."""
+    others = round(clauses / 2 / _THRESHOLD)
+    yield _header(others + 1, clauses)
+    yield from _ternary(random, others, clauses // 2, f"{others + 1} ")
+    yield from _ternary(random, others, clauses - clauses // 2, f"-{others + 1} ")
+
+
+def _clause(random: Random, literals: int) -> Iterator[str]:
+    """One clause holds every variable."""
+    yield _header(literals, 4 * literals + 1)
+    yield line(
+        variable if random.getrandbits(1) else -variable for variable in range(1, literals + 1)
+    )
+    yield from _ternary(random, literals, 4 * literals)
+
+
+def _blocks(random: Random, blocks: int) -> Iterator[str]:
+    """Blocks of one universal and of five existential variables, with clauses over near blocks."""
+    levels, per_level = blocks // 2, 20
+    yield _header(6 * levels, per_level * levels)
+    for first in range(1, 6 * levels, 6):
+        yield f"a {first} 0\ne {line(range(first + 1, first + 6))}"
+    for first in range(1, 6 * levels, 6):
+        near = range(max(1, first - 18), first + 6)
+        existentials = [variable for variable in near if variable % 6 != 1]
+        for _ in range(per_level):
+            variables = [random.choice(near[::6]), *random.sample(existentials, 3)]
+            yield line(v if random.getrandbits(1) else -v for v in variables)
+
+
+@dataclass
+class Shape:
+    write: Callable[[Random, int], Iterator[str]]
+    unit: str
+    # The smaller of the two sizes that are compared.
+    size: int
+
+
+SHAPES = {
+    "random": Shape(_random, "clauses", 400_000),
+    "circuit": Shape(_circuit, "clauses", 400_000),
+    "chain": Shape(_chain, "clauses", 400_000),
+    "hub": Shape(_hub, "clauses", 400_000),
+    "clause": Shape(_clause, "literals", 100_000),
+    "blocks": Shape(_blocks, "blocks", 8_000),
+}
+
+
+def cached(folder: Path, name: str, size: int) -> Path:
+    """The file's name holds a digest of this module, so a changed generator writes afresh."""
+    digest = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()[:8]
+    path = folder / f"{name}-{size}-{digest}.{'qdimacs' if name == 'blocks' else 'cnf'}"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            file.writelines(SHAPES[name].write(Random(1), size))
+    return path
