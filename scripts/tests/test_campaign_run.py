@@ -220,3 +220,10 @@ def test_certificates_are_checked_back_to_the_instance(tmp_path, prejudge):
     result, _ = run(tmp_path, "-p", f"forger={forger} {{proof}}")
     assert result.returncode == 1
     assert result.stderr.count("BAD CERTIFICATE") == 2
+
+
+def test_a_proof_of_the_other_truth_value_is_rejected(tmp_path, one, prejudge):
+    liar = script(tmp_path / "liar", f'{prejudge} --proof "$1" > /dev/null; exit 20')
+    result, _ = run(tmp_path, one, "--check", prejudge, "-p", f"liar={liar} {{proof}}")
+    assert result.returncode == 1
+    assert "the verdict is false, but check says" in result.stderr

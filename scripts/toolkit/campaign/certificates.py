@@ -1,5 +1,6 @@
 """Checks what the stages of a run left behind, with `prejudge check` and `prejudge extend`."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,11 @@ from toolkit import limits
 from toolkit.campaign import pipeline
 from toolkit.campaign.plan import Settings
 from toolkit.campaign.record import DECIDED, Certificate, Verdict
+
+_ESTABLISHED = {
+    "true": re.compile(r"formula is (true|satisfiable)"),
+    "false": re.compile(r"formula is (false|unsatisfiable)"),
+}
 
 
 @dataclass
@@ -58,7 +64,7 @@ def check(
             first = checks.model(trail)
             links = [*links[:first], True]
         else:
-            links.append(checks.decision(trail[-1]))
+            links.append(checks.decision(trail[-1], verdict))
     except _UnverifiedError as error:
         return error.outcome, error.note
     return ("verified" if all(links) else "partial" if any(links) else "none"), ""
@@ -86,10 +92,14 @@ class _Checks:
         self._verify(files.input, files.proof, "--result", files.output)
         return True
 
-    def decision(self, files: Files) -> bool:
-        if files.promises_proof:
-            self._verify(files.input, files.proof)
-        return files.promises_proof
+    def decision(self, files: Files, verdict: Verdict) -> bool:
+        if not files.promises_proof:
+            return False
+        # A proof can show either truth value, so "verified" alone does not back the verdict.
+        said = self._verify(files.input, files.proof)
+        if not _ESTABLISHED[verdict].search(said):
+            raise _UnverifiedError("rejected", f"the verdict is {verdict}, but check says: {said}")
+        return True
 
     def model(self, trail: list[Files]) -> int:
         """Extends the model through as many maps as there are; returns the stage it reached."""
@@ -103,8 +113,10 @@ class _Checks:
         self._verify(trail[first].input, solution)
         return first
 
-    def _verify(self, *arguments: str | Path) -> None:
-        self._call(["check", *arguments], self.scratch / "check.stdout", (0,))
+    def _verify(self, *arguments: str | Path) -> str:
+        stdout = self.scratch / "check.stdout"
+        self._call(["check", *arguments], stdout, (0,))
+        return limits.last_words(stdout)
 
     def _call(self, arguments: list[str | Path], stdout: Path, accepted: tuple[int, ...]) -> None:
         stderr = self.scratch / "check.stderr"
