@@ -1,4 +1,4 @@
-"""The entries, around the binary under test or, with COMPETITION_ENTRY, as built from an archive."""
+"""The entries, around the binary under test, or as built in the folder COMPETITION_ENTRY."""
 
 import os
 import shutil

@@ -12,6 +12,8 @@ from toolkit.differential.oracle import Answer, Oracle, movers_block, restricted
 from toolkit.formula import Formula
 
 _SECONDS = 60
+# The embedded solvers have no budget, so only small formulas go through `prejudge solve`.
+_SOLVE_EVERY, _SOLVE_MOST = 8, 60
 _STATUS = {True: 10, False: 20}
 
 
@@ -73,6 +75,8 @@ class Trial:
             self._check_frozen(output, expected, found)
         if "--threads=1" not in self.case.options:
             self._check_one_thread(text)
+        if status == 0 and self.case.seed % _SOLVE_EVERY == 0 and output.variables <= _SOLVE_MOST:
+            self._check_solve(expected.truth)
 
     def _call(self, step: str, words: list[str], accepted: tuple[int, ...]) -> spawn.Finished:
         finished = spawn.run([self.prejudge, step, *words], self.scratch, _SECONDS)
@@ -119,7 +123,16 @@ class Trial:
     def _extend(self, output: Formula, found: Answer) -> None:
         (self.scratch / "solution").write_text(found.text(output))
         words = [str(self.scratch / "map"), str(self.scratch / "solution")]
-        said = self._call("extend", words, (_STATUS[found.truth],)).stdout
+        self._check_answer(found.truth, self._call("extend", words, (_STATUS[found.truth],)).stdout)
+
+    def _check_solve(self, truth: bool) -> None:
+        words = arguments(self.case, self.scratch)[:-1]
+        self._check_answer(truth, self._call("solve", words, (_STATUS[truth],)).stdout)
+        if "--proof" in self.case.options and not self.formula.prefix:
+            self._check_proof(is_decided=True)
+        self.counts["solved by prejudge solve"] += 1
+
+    def _check_answer(self, truth: bool, said: str) -> None:
         try:
             values = values_in(said)
         except ValueError as error:
@@ -127,8 +140,8 @@ class Trial:
         if len(set(map(abs, values))) < len(values):
             raise FaultError("malformed answer", f"a variable has two values in {values}")
         if self.formula.prefix:
-            self._check_move(found.truth, values)
-        elif found.truth:
+            self._check_move(truth, values)
+        elif truth:
             self._check_model(values)
 
     def _check_model(self, values: list[int]) -> None:
