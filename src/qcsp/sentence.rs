@@ -34,6 +34,8 @@ pub struct Binding {
     pub sort: SortId,
     pub quantifier: Quantifier,
     pub location: Location,
+    /// Whether an answer leaves the variable out, as it does the gates of a circuit.
+    pub hidden: bool,
     /// The atoms that hold the variable, ascending.
     pub occurrences: Vec<Location>,
 }
@@ -166,10 +168,14 @@ impl Builder {
     pub fn open_quantifier(&mut self, quantifier: Quantifier, name: &str, sort: SortId) -> Variable {
         let variable = Variable(self.bindings.len() as u32);
         let name = name.into();
-        self.bindings.push(Binding { name, sort, quantifier, location: 0, occurrences: Vec::new() });
+        self.bindings.push(Binding { name, sort, quantifier, location: 0, hidden: false, occurrences: Vec::new() });
         self.push(Node::Bind(variable));
         self.open.push(self.nodes.len() as u32 - 1);
         variable
+    }
+
+    pub fn hide(&mut self, variable: Variable) {
+        self.bindings[variable.index()].hidden = true;
     }
 
     pub fn sort(&self, variable: Variable) -> SortId {

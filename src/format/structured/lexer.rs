@@ -1,0 +1,190 @@
+//! Names and punctuation, as QCSP, QCIR and judgement proofs write them. `#` starts a comment.
+
+use std::io::BufRead;
+
+use crate::error::{Error, Result};
+use crate::format::Source;
+
+/// The most bytes in a name.
+const MAX_NAME: usize = 255;
+/// The most names and punctuation marks in a file.
+const MAX_TOKENS: u32 = 1 << 25;
+
+const SYMBOLS: [&str; 12] = ["(", ")", ",", ";", ":", ".", "&", "-", "=", "<", "<=", "!="];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Token {
+    Name,
+    Symbol(&'static str),
+    End,
+}
+
+/// A line and a column, both from 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Place(u64, u64);
+
+/// Reads one token ahead.
+pub struct Lexer {
+    source: Source,
+    token: Token,
+    text: String,
+    /// Where the token starts.
+    place: Place,
+    /// Where the next byte stands.
+    next: Place,
+    after_return: bool,
+    count: u32,
+}
+
+impl Lexer {
+    pub fn new(source: Source) -> Result<Lexer> {
+        let (place, text) = (Place(1, 1), String::new());
+        let mut lexer = Lexer { source, token: Token::End, text, place, next: place, after_return: false, count: 0 };
+        lexer.advance()?;
+        Ok(lexer)
+    }
+
+    pub fn place(&self) -> Place {
+        self.place
+    }
+
+    pub fn at_end(&self) -> bool {
+        self.token == Token::End
+    }
+
+    /// The next token, if it is a name.
+    pub fn peek_name(&self) -> Option<&str> {
+        (self.token == Token::Name).then_some(&self.text)
+    }
+
+    /// Whether the next token is this name or punctuation mark.
+    pub fn at(&self, text: &str) -> bool {
+        match self.token {
+            Token::Name => self.text == text,
+            Token::Symbol(symbol) => symbol == text,
+            Token::End => false,
+        }
+    }
+
+    /// Takes the next token if it is `text`.
+    pub fn eat(&mut self, text: &str) -> Result<bool> {
+        let found = self.at(text);
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
+    }
+
+    pub fn expect(&mut self, text: &str) -> Result<()> {
+        if self.eat(text)? { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+    }
+
+    /// Takes a name, which the grammar calls `what`.
+    pub fn name(&mut self, what: &str) -> Result<(String, Place)> {
+        let name = (self.peek_name().ok_or_else(|| self.expected(what))?.to_owned(), self.place);
+        self.advance()?;
+        Ok(name)
+    }
+
+    pub fn number(&mut self, what: &str) -> Result<usize> {
+        let number = self.peek_name().and_then(|name| name.parse().ok());
+        let number = number.ok_or_else(|| self.expected(what))?;
+        self.advance()?;
+        Ok(number)
+    }
+
+    /// Reads items with commas between them, perhaps none, and then `close`.
+    pub fn list<T>(&mut self, close: &str, mut item: impl FnMut(&mut Lexer) -> Result<T>) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.eat(close)? {
+            if !items.is_empty() && !self.eat(",")? {
+                return Err(self.expected(&format!("`,` or `{close}`")));
+            }
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    pub fn error(&self, Place(line, column): Place, cause: impl Into<String>) -> Error {
+        Error::syntax(self.source.name(), line, column, cause)
+    }
+
+    pub fn expected(&self, what: &str) -> Error {
+        let found = match self.token {
+            Token::Name => format!("`{}`", self.text),
+            Token::Symbol(symbol) => format!("`{symbol}`"),
+            Token::End => "the end of the file".to_owned(),
+        };
+        self.error(self.place, format!("expected {what}, found {found}"))
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        self.skip_while(|byte| byte.is_ascii_whitespace())?;
+        while self.byte()? == Some(b'#') {
+            self.skip_while(|byte| byte != b'\n' && byte != b'\r')?;
+            self.skip_while(|byte| byte.is_ascii_whitespace())?;
+        }
+        self.place = self.next;
+        self.count += 1;
+        if self.count > MAX_TOKENS {
+            return Err(self.error(self.place, "the file has more than 2^25 names and punctuation marks"));
+        }
+        let Some(first) = self.byte()? else {
+            self.token = Token::End;
+            return Ok(());
+        };
+        let mut bytes = std::mem::take(&mut self.text).into_bytes();
+        bytes.clear();
+        let in_name = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii();
+        self.skip_while(|byte| {
+            let belongs = match bytes.len() {
+                0 => true,
+                length if in_name(first) => length <= MAX_NAME && in_name(byte),
+                length => length == 1 && byte == b'=' && b"<!".contains(&first),
+            };
+            bytes.extend(belongs.then_some(byte));
+            belongs
+        })?;
+        if bytes.len() > MAX_NAME {
+            return Err(self.error(self.place, format!("a name is longer than {MAX_NAME} bytes")));
+        }
+        self.text = String::from_utf8(bytes).map_err(|_| self.error(self.place, "a name is not valid UTF-8"))?;
+        let stray = self.text.chars().find(|&c| !c.is_alphanumeric() && c != '_');
+        self.token = match (stray, SYMBOLS.iter().find(|&&symbol| symbol == self.text)) {
+            (None, _) => Token::Name,
+            (_, Some(symbol)) => Token::Symbol(symbol),
+            (Some(stray), None) => return Err(self.error(self.place, format!("unexpected character {stray:?}"))),
+        };
+        Ok(())
+    }
+
+    fn byte(&mut self) -> Result<Option<u8>> {
+        match self.source.fill_buf() {
+            Ok(buffer) => Ok(buffer.first().copied()),
+            Err(error) => Err(Error::io(self.source.name(), error)),
+        }
+    }
+
+    fn skip_while(&mut self, mut skips: impl FnMut(u8) -> bool) -> Result<()> {
+        loop {
+            let buffer = match self.source.fill_buf() {
+                Ok(buffer) => buffer,
+                Err(error) => return Err(Error::io(self.source.name(), error)),
+            };
+            let length = buffer.iter().take_while(|&&byte| skips(byte)).count();
+            for &byte in &buffer[..length] {
+                match byte {
+                    b'\n' if self.after_return => {}
+                    b'\n' | b'\r' => self.next = Place(self.next.0 + 1, 1),
+                    _ => self.next.1 += 1,
+                }
+                self.after_return = byte == b'\r';
+            }
+            let done = length < buffer.len() || buffer.is_empty();
+            self.source.consume(length);
+            if done {
+                return Ok(());
+            }
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Lists of tuples, as relations and constraint judgements write them: `not (a, b) (b, a)`.
+
+use std::io::{self, Write};
+
+use super::lexer::Lexer;
+use crate::error::Result;
+use crate::formula::HashMap;
+use crate::qcsp::{SortId, Structure, Tuples, Value};
+
+/// For each sort, the elements by name.
+pub struct Elements(Vec<HashMap<Box<str>, Value>>);
+
+impl Elements {
+    pub fn new(structure: &Structure) -> Elements {
+        let index = |elements: &[Box<str>]| elements.iter().cloned().zip(0..).collect();
+        Elements(structure.sorts.iter().map(|sort| index(sort.elements())).collect())
+    }
+
+    /// Adds the elements of the next sort.
+    pub fn push(&mut self, elements: HashMap<Box<str>, Value>) {
+        self.0.push(elements);
+    }
+
+    /// Reads tuples with these sorts, and whether they are the forbidden ones.
+    pub fn read(&self, lexer: &mut Lexer, structure: &Structure, sorts: &[SortId]) -> Result<(Tuples, bool)> {
+        let forbidden = lexer.eat("not")?;
+        let (mut values, mut count) = (Vec::new(), 0);
+        while lexer.at("(") {
+            let start = lexer.place();
+            lexer.expect("(")?;
+            let names = lexer.list(")", |lexer| lexer.name("an element"))?;
+            if names.len() != sorts.len() {
+                let cause = format!("the tuple has length {}, but the arity is {}", names.len(), sorts.len());
+                return Err(lexer.error(start, cause));
+            }
+            for ((name, place), &sort) in names.into_iter().zip(sorts) {
+                let Some(&value) = self.0[sort.0 as usize].get(&*name) else {
+                    let sort = &structure.sort(sort).name;
+                    return Err(lexer.error(place, format!("`{name}` is not an element of sort `{sort}`")));
+                };
+                values.push(value);
+            }
+            count += 1;
+        }
+        Ok((Tuples::from_flat(sorts.len(), count, &values), forbidden))
+    }
+}
+
+/// Writes `(a, b, c)`.
+pub fn write_list<T: AsRef<str>>(out: &mut impl Write, items: impl IntoIterator<Item = T>) -> io::Result<()> {
+    out.write_all(b"(")?;
+    for (at, item) in items.into_iter().enumerate() {
+        write!(out, "{}{}", if at == 0 { "" } else { ", " }, item.as_ref())?;
+    }
+    out.write_all(b")")
+}
+
+/// Writes ` = ` and the tuples, and ends the line.
+pub fn write_tuples(
+    out: &mut impl Write,
+    structure: &Structure,
+    sorts: &[SortId],
+    (tuples, forbidden): (&Tuples, bool),
+) -> io::Result<()> {
+    out.write_all(if forbidden { b" = not" } else { b" =" })?;
+    for tuple in tuples.iter() {
+        out.write_all(b" ")?;
+        let name = |(&sort, &value): (&SortId, &Value)| &structure.sort(sort).elements()[value as usize];
+        write_list(out, sorts.iter().zip(tuple).map(name))?;
+    }
+    writeln!(out)
+}
