@@ -34,6 +34,17 @@ pub enum Rule {
     Down(usize),
 }
 
+impl Rule {
+    pub fn premises_mut(&mut self) -> impl Iterator<Item = &mut usize> {
+        let premises = match self {
+            Rule::Atom => [None, None],
+            Rule::Join(left, right) | Rule::Resolve(left, right) => [Some(left), Some(right)],
+            Rule::Project(only) | Rule::Forall(only) | Rule::Up(only) | Rule::Down(only) => [Some(only), None],
+        };
+        premises.into_iter().flatten()
+    }
+}
+
 /// What a judgement says.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Claim {
