@@ -28,7 +28,12 @@ impl Meter {
 
     /// Counts `bytes` more for `what`, whose final size cannot be told in advance.
     pub fn charge(&self, what: &str, bytes: usize) -> Result<()> {
-        if self.take(bytes) { Ok(()) } else { Err(self.refusal(what, "at least", 0.0)) }
+        if self.take(bytes) { Ok(()) } else { Err(self.overflow(what)) }
+    }
+
+    /// The error for `what`, which has grown to the limit.
+    pub fn overflow(&self, what: &str) -> Error {
+        self.refusal(what, "more than", self.limit as f64 - self.used.get() as f64)
     }
 
     /// Counts the `bytes` that `what` is going to take.

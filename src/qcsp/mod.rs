@@ -10,6 +10,7 @@ mod sentence;
 mod structure;
 #[cfg(test)]
 pub mod testing;
+mod tighten;
 
 pub use clausal::ClauseBuilder;
 pub use constraint::Constraint;

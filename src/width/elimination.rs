@@ -1,0 +1,114 @@
+//! Eliminates the variables of a hypergraph. The edges that hold a variable merge into its bag,
+//! which then stays as an edge without that variable.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::qcsp::Variable;
+
+/// The steps after which all that is left goes into one bag, beside those for each edge's variable.
+const STEPS: usize = 30_000_000;
+const STEPS_PER_OCCURRENCE: usize = 30;
+/// The largest load at which a variable's neighbours are counted exactly.
+const COUNTED: usize = 400;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    /// The variable with the fewest neighbours first.
+    Greedy,
+    /// The last variable first.
+    Written,
+}
+
+pub struct Hypergraph {
+    /// An edge that has been merged is empty. The others may still list stripped variables.
+    edges: Vec<Vec<Variable>>,
+    incident: Vec<Vec<usize>>,
+    /// For each variable, the total size of its edges.
+    loads: Vec<usize>,
+    gone: Vec<bool>,
+    stamps: Vec<usize>,
+    stamp: usize,
+    steps_left: usize,
+}
+
+impl Hypergraph {
+    pub fn new(edges: &[Vec<Variable>], variables: usize) -> Hypergraph {
+        let mut graph = Hypergraph {
+            edges: Vec::new(),
+            incident: vec![Vec::new(); variables],
+            loads: vec![0; variables],
+            gone: vec![false; variables],
+            stamps: vec![0; variables],
+            stamp: 0,
+            steps_left: STEPS + STEPS_PER_OCCURRENCE * edges.iter().map(Vec::len).sum::<usize>(),
+        };
+        edges.iter().for_each(|edge| graph.add(edge.clone()));
+        graph
+    }
+
+    /// Takes variables out of their edges without merging those.
+    pub fn strip(&mut self, variables: &[Variable]) {
+        variables.iter().for_each(|variable| self.gone[variable.index()] = true);
+    }
+
+    /// Eliminates a block of variables, which must be ascending. `visit` sees each bag, and returns
+    /// the steps that it took.
+    pub fn eliminate(&mut self, block: &[Variable], order: Order, mut visit: impl FnMut(&[Variable]) -> usize) {
+        let mut keys: Vec<usize> = block.iter().map(|&variable| self.key(variable, order)).collect();
+        let mut heap: BinaryHeap<_> = keys.iter().zip(0..).map(|(&key, at)| (Reverse(key), at)).collect();
+        while let Some((Reverse(key), at)) = heap.pop() {
+            let variable: Variable = block[at];
+            if self.gone[variable.index()] || key != keys[at] {
+                continue;
+            }
+            if self.steps_left == 0 {
+                let left = (0..self.gone.len() as u32).map(Variable);
+                visit(&left.filter(|v| !self.gone[v.index()] && self.loads[v.index()] > 0).collect::<Vec<_>>());
+                self.gone.fill(true);
+                return;
+            }
+            let mut bag = self.bag(variable);
+            self.steps_left = self.steps_left.saturating_sub(visit(&bag));
+            for edge in std::mem::take(&mut self.incident[variable.index()]) {
+                let edge = std::mem::take(&mut self.edges[edge]);
+                edge.iter().for_each(|member| self.loads[member.index()] -= edge.len());
+            }
+            self.gone[variable.index()] = true;
+            bag.retain(|&other| other != variable);
+            self.add(bag.clone());
+            for at in bag.iter().filter(|_| order == Order::Greedy).filter_map(|v| block.binary_search(v).ok()) {
+                keys[at] = self.key(block[at], order);
+                heap.push((Reverse(keys[at]), at));
+            }
+        }
+    }
+
+    fn add(&mut self, edge: Vec<Variable>) {
+        for variable in &edge {
+            self.incident[variable.index()].push(self.edges.len());
+            self.loads[variable.index()] += edge.len();
+        }
+        self.steps_left = self.steps_left.saturating_sub(4 * edge.len());
+        self.edges.push(edge);
+    }
+
+    fn key(&mut self, variable: Variable, order: Order) -> usize {
+        match self.loads[variable.index()] {
+            _ if order == Order::Written => 0,
+            load if load > COUNTED => load,
+            _ => self.bag(variable).len(),
+        }
+    }
+
+    /// The variable and its neighbours, or nothing if it is in no edge.
+    fn bag(&mut self, variable: Variable) -> Vec<Variable> {
+        self.stamp += 1;
+        let incident = &mut self.incident[variable.index()];
+        incident.retain(|&edge| !self.edges[edge].is_empty());
+        let members = incident.iter().flat_map(|&edge| &self.edges[edge]).copied();
+        let is_new = |v: &Variable| !self.gone[v.index()] && std::mem::replace(&mut self.stamps[v.index()], self.stamp) != self.stamp;
+        self.steps_left = self.steps_left.saturating_sub(self.loads[variable.index()]);
+        members.filter(is_new).collect()
+    }
+}
