@@ -55,7 +55,6 @@ mod diagram;
 mod error;
 mod format;
 mod formula;
-mod miniscope;
 mod qcsp;
 mod relation;
 mod simplify;
@@ -76,9 +75,14 @@ pub use simplify::{
 #[doc(hidden)]
 pub mod internals {
     pub use crate::check::clausal::check as check_proof;
+    pub use crate::check::judgement::find_flaw as check_judgements;
     pub use crate::cli::{Allocator, main};
+    pub use crate::consistency::{Method, Options as MethodOptions, run as run_method};
     pub use crate::diagram::{Diagrams, Edge};
     pub use crate::format::Source;
     pub use crate::format::solution::read as read_solution;
+    pub use crate::format::structured::judgement::read as read_judgements;
+    pub use crate::format::structured::read as read_instance;
+    pub use crate::qcsp::Instance;
     pub use crate::relation::{Table, kernel};
 }

@@ -4,11 +4,16 @@ use std::path::PathBuf;
 
 use super::{Status, files};
 use crate::check::clausal::{self, Established};
+use crate::check::judgement::find_flaw;
 use crate::check::{Outcome, model};
 use crate::error::{Error, Result};
 use crate::format::dimacs::Reading;
+use crate::format::input::Input;
+use crate::format::structured::judgement;
+use crate::format::structured::names::Names;
 use crate::format::{Source, solution};
-use crate::formula::{Formula, Verdict};
+use crate::formula::{Formula, Lit, Verdict};
+use crate::solve;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,17 +43,20 @@ pub fn run(args: &Args) -> Result<Status> {
 
 fn check(args: &Args) -> Result<Outcome<String>> {
     let how = Reading { relaxed: args.relaxed, ..Reading::default() };
-    let read = |path| Ok(files::read_input(files::open(Some(path))?, &how, false)?.formula);
+    let read = |path| files::read_input(files::open(Some(path))?, &how, false);
     let mut certificate = files::open(Some(&args.certificate))?;
-    let formula: Formula = read(&args.input)?;
-    let result = args.result.as_deref().map(read).transpose()?;
+    if judgement::is_proof(certificate.peek()?) {
+        return check_judgements(args, certificate);
+    }
+    let Input { formula, names, .. } = read(&args.input)?;
+    let result = args.result.as_deref().map(read).transpose()?.map(|result| result.formula);
     if solution::recognise(certificate.peek()?) {
         if result.is_some() {
             return Err(Error::invalid(
                 "--result needs a proof, and this certificate is a solution",
             ));
         }
-        return check_model(&formula, certificate);
+        return check_model(&formula, &names, certificate);
     }
     let words =
         if formula.is_quantified() { ["false", "true"] } else { ["unsatisfiable", "satisfiable"] };
@@ -62,13 +70,45 @@ fn check(args: &Args) -> Result<Outcome<String>> {
     ))
 }
 
-fn check_model(formula: &Formula, certificate: Source) -> Result<Outcome<String>> {
+fn check_judgements(args: &Args, certificate: Source) -> Result<Outcome<String>> {
+    if args.result.is_some() {
+        return Err(Error::invalid("--result needs a DRAT or QRAT proof, not a judgement proof"));
+    }
+    let instance = files::read_sentence(Some(&args.input), args.relaxed, false)?.instance;
     let name = certificate.name().to_owned();
-    let answer = solution::read(certificate)?;
+    let proof = judgement::read(certificate, &instance)?;
+    Ok(match find_flaw(&instance, &proof)? {
+        Some(flaw) => Err(format!("{name}: {flaw}")),
+        None => Ok(format!("the formula is false, by {}", proof.describe(&instance.sentence))),
+    })
+}
+
+/// The model with values for the gates of a circuit, if some fit. The checker does not trust them.
+fn with_gates(formula: &Formula, model: &[Lit]) -> Result<Option<Vec<Lit>>> {
+    let mut fixed = formula.clone();
+    model.iter().try_for_each(|&lit| fixed.add_clause(&[lit]))?;
+    let found = solve::cnf(&fixed, None)?;
+    Ok((found.verdict == Verdict::True).then(|| [model, &found.assignment].concat()))
+}
+
+fn check_model(
+    formula: &Formula,
+    names: &[String],
+    certificate: Source,
+) -> Result<Outcome<String>> {
+    let name = certificate.name().to_owned();
+    let answer = match names {
+        [] => solution::read(certificate)?,
+        _ => Names::parse(names).read(certificate)?,
+    };
     let has_universals = formula.prefix().iter().any(|b| b.quantifier == crate::Quantifier::Forall);
     let outcome = match answer.verdict {
         Verdict::True if has_universals => Err("an assignment does not prove a QBF true".into()),
-        Verdict::True => model::check(formula, &answer.assignment),
+        Verdict::True if names.is_empty() => model::check(formula, &answer.assignment),
+        Verdict::True => match with_gates(formula, &answer.assignment)? {
+            Some(model) => model::check(formula, &model),
+            None => Err("the input is false under these values".into()),
+        },
         _ => Err("this answer has no model, and so proves nothing".into()),
     };
     let established = |()| "the model satisfies every clause: the formula is satisfiable".into();

@@ -6,6 +6,7 @@ use super::{Status, files};
 use crate::certify::Map;
 use crate::error::{Error, Result};
 use crate::format::solution;
+use crate::format::structured::names::Names;
 use crate::formula::{Answer, Verdict};
 
 #[derive(clap::Args)]
@@ -39,6 +40,11 @@ pub fn print(answer: &Answer, map: &Map) -> Result<()> {
         if map.lacks_move(answer) {
             writeln!(out, "c the solver gave no assignment, so there is no move to show")?;
         }
-        solution::write(answer, map.is_quantified().then(|| map.original_size()), out)
+        let size = map.is_quantified().then(|| map.original_size());
+        if map.names.is_empty() {
+            return solution::write(answer, size, out);
+        }
+        solution::write(&Answer::new(answer.verdict, Vec::new()), size, out)?;
+        Names::parse(&map.names).write(answer, out)
     })
 }

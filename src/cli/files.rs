@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::report;
 use crate::error::{Error, Result};
 use crate::format::dimacs::Reading;
-use crate::format::input::{self, Input};
+use crate::format::input::{self, Input, Written};
 use crate::format::{Output, Source, folder_of};
 
 /// The path, unless it stands for a standard stream.
@@ -26,10 +26,21 @@ pub fn create(path: Option<&Path>) -> Result<Output> {
 /// Reads any input as clauses, and passes on its warning unless `quiet`.
 pub fn read_input(source: Source, how: &Reading, quiet: bool) -> Result<Input> {
     let input = input::read(source, how)?;
-    if let Some(warning) = input.warning.as_ref().filter(|_| !quiet) {
+    warn(input.warning.as_deref(), quiet);
+    Ok(input)
+}
+
+/// Reads any input as a sentence, and passes on its warning unless `quiet`.
+pub fn read_sentence(path: Option<&Path>, relaxed: bool, quiet: bool) -> Result<Written> {
+    let written = input::read_sentence(open(path)?, &Reading { relaxed, ..Reading::default() })?;
+    warn(written.warning.as_deref(), quiet);
+    Ok(written)
+}
+
+fn warn(warning: Option<&str>, quiet: bool) {
+    if let Some(warning) = warning.filter(|_| !quiet) {
         report::say(format_args!("prejudge: warning: {warning}"));
     }
-    Ok(input)
 }
 
 /// Writes to standard output.

@@ -56,6 +56,12 @@ enum Command {
     Extend(extend::Args),
     /// Check a proof or a model
     Check(check::Args),
+    /// Run one consistency algorithm, exactly as defined, on the input as written
+    Consistency(consistency::Args),
+    /// Write the input as QCSP
+    Translate(translate::Args),
+    /// Report sizes and widths, and which algorithm is sure to decide the input
+    Analyze(analyze::Args),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
@@ -99,6 +105,9 @@ fn dispatch(command: Command) -> Result<Status> {
         Command::Solve(args) => solve::run(&args),
         Command::Extend(args) => extend::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Consistency(args) => consistency::run(&args),
+        Command::Translate(args) => translate::run(&args),
+        Command::Analyze(args) => analyze::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "prejudge", &mut script);

@@ -54,14 +54,20 @@ pub struct Guarantee {
 pub fn analyze(instance: &Instance) -> Analysis {
     let sentence = &instance.sentence;
     let (language, finite) = (Language::of(instance), instance.is_finite());
-    let (set_function, slice_semilattice) = (language.has_set_function(), language.has_slice_semilattice());
+    let (set_function, slice_semilattice) =
+        (language.has_set_function(), language.has_slice_semilattice());
     let (q_width, coverwidth) = (width::q_width(instance), width::coverwidth(instance));
     let by_language = [Method::Ac, Method::Pac, Method::Sac].into_iter().find_map(|method| {
         let because = by_language(instance, method, || set_function, || slice_semilattice)?;
         Some(Guarantee { method, k: None, because })
     });
-    let by_width = [(Method::Judge, q_width), (Method::Cover, coverwidth)].into_iter().filter(|_| finite);
-    let by_width = by_width.map(|(method, k)| Guarantee { method, k: Some(k.max(1)), because: narrow(method, k) });
+    let by_width =
+        [(Method::Judge, q_width), (Method::Cover, coverwidth)].into_iter().filter(|_| finite);
+    let by_width = by_width.map(|(method, k)| Guarantee {
+        method,
+        k: Some(k.max(1)),
+        because: narrow(method, k),
+    });
     let block = |(quantifier, variables): (Quantifier, Vec<_>)| Block {
         quantifier: if quantifier == Quantifier::Exists { "exists" } else { "forall" },
         variables: variables.len(),
@@ -70,7 +76,10 @@ pub fn analyze(instance: &Instance) -> Analysis {
     let classes = language.classes.filter(|_| sizes().all(|size| size == 2));
     Analysis {
         variables: sentence.variables().len(),
-        universal_variables: sentence.variables().filter(|&variable| sentence.is_universal(variable)).count(),
+        universal_variables: sentence
+            .variables()
+            .filter(|&variable| sentence.is_universal(variable))
+            .count(),
         atoms: sentence.atoms().count(),
         largest_arity: sentence.atoms().map(|(.., arguments)| arguments.len()).max().unwrap_or(0),
         largest_domain: finite.then(|| sizes().max().unwrap_or(0)),
@@ -90,10 +99,19 @@ pub(super) fn theorem(instance: &Instance, method: Method, k: usize) -> Option<S
     match method {
         Method::Ac | Method::Pac | Method::Sac => {
             let language = instance.sentence.is_existential().then(|| Language::of(instance))?;
-            by_language(instance, method, || language.has_set_function(), || language.has_slice_semilattice())
+            by_language(
+                instance,
+                method,
+                || language.has_set_function(),
+                || language.has_slice_semilattice(),
+            )
         }
-        Method::Judge => Some(width::q_width(instance)).filter(|&width| width <= k).map(|w| narrow(method, w)),
-        Method::Cover => Some(width::coverwidth(instance)).filter(|&width| width <= k).map(|w| narrow(method, w)),
+        Method::Judge => {
+            Some(width::q_width(instance)).filter(|&width| width <= k).map(|w| narrow(method, w))
+        }
+        Method::Cover => {
+            Some(width::coverwidth(instance)).filter(|&width| width <= k).map(|w| narrow(method, w))
+        }
         Method::Search => None,
     }
 }
@@ -111,10 +129,16 @@ fn by_language(
 ) -> Option<String> {
     let sentence = &instance.sentence;
     let uses = |is: fn(&Universe) -> bool| {
-        sentence.variables().any(|v| !sentence.binding(v).occurrences.is_empty() && is(&instance.sort(v).universe))
+        sentence
+            .variables()
+            .any(|v| !sentence.binding(v).occurrences.is_empty() && is(&instance.sort(v).universe))
     };
-    let (points, sets) = (uses(|sort| *sort == Universe::Points), uses(|sort| *sort == Universe::Sets));
-    if !sentence.is_existential() || (points && method == Method::Ac) || (sets && method != Method::Sac) {
+    let (points, sets) =
+        (uses(|sort| *sort == Universe::Points), uses(|sort| *sort == Universe::Sets));
+    if !sentence.is_existential()
+        || (points && method == Method::Ac)
+        || (sets && method != Method::Sac)
+    {
         return None;
     }
     let mut reasons = Vec::new();

@@ -20,17 +20,29 @@ impl Classes {
     pub fn of(relations: &[Constraint]) -> Classes {
         let all = |test: &dyn Fn(&Constraint) -> Option<bool>| {
             let results: Vec<Option<bool>> = relations.iter().map(test).collect();
-            if results.contains(&Some(false)) { Some(false) } else { results.into_iter().try_fold(true, |_, r| r) }
+            if results.contains(&Some(false)) {
+                Some(false)
+            } else {
+                results.into_iter().try_fold(true, |_, r| r)
+            }
         };
         let class = |clause_test: fn(&[Value]) -> bool, operation: fn([Value; 3]) -> Value| {
             all(&|relation| match relation.as_clause() {
-                Some(clause) => Some(clause_test(&clause.iter().map(|&(_, value)| value).collect::<Vec<_>>())),
+                Some(clause) => {
+                    Some(clause_test(&clause.iter().map(|&(_, value)| value).collect::<Vec<_>>()))
+                }
                 None => is_closed(relation, operation),
             })
         };
         Classes {
-            horn: class(|falsifying| falsifying.iter().filter(|&&v| v == 0).count() <= 1, |[a, b, c]| a & b & c),
-            dual_horn: class(|falsifying| falsifying.iter().filter(|&&v| v == 1).count() <= 1, |[a, b, c]| a | b | c),
+            horn: class(
+                |falsifying| falsifying.iter().filter(|&&v| v == 0).count() <= 1,
+                |[a, b, c]| a & b & c,
+            ),
+            dual_horn: class(
+                |falsifying| falsifying.iter().filter(|&&v| v == 1).count() <= 1,
+                |[a, b, c]| a | b | c,
+            ),
             two_cnf: class(|falsifying| falsifying.len() <= 2, |[a, b, c]| (a + b + c) / 2),
         }
     }
@@ -40,14 +52,16 @@ impl Classes {
 pub fn allowed(relation: &Constraint, most: u64) -> Option<Tuples> {
     match relation.listed() {
         (tuples, false) => (tuples.len() as u64 <= most).then(|| tuples.clone()),
-        (tuples, true) => (product_size(relation.sizes()) - tuples.len() as u64 <= most).then(|| tuples.complement(relation.sizes())),
+        (tuples, true) => (product_size(relation.sizes()) - tuples.len() as u64 <= most)
+            .then(|| tuples.complement(relation.sizes())),
     }
 }
 
 /// Whether a symmetric operation, applied column by column, keeps the relation.
 fn is_closed(relation: &Constraint, operation: fn([Value; 3]) -> Value) -> Option<bool> {
     let tuples = allowed(relation, MAX_TUPLES)?;
-    let mut triples = (0..tuples.len()).flat_map(|a| (0..=a).flat_map(move |b| (0..=b).map(move |c| [a, b, c])));
+    let mut triples =
+        (0..tuples.len()).flat_map(|a| (0..=a).flat_map(move |b| (0..=b).map(move |c| [a, b, c])));
     Some(triples.all(|rows| {
         let column = |column: usize| operation(rows.map(|row| tuples.get(row)[column]));
         tuples.contains(&(0..relation.scope().len()).map(column).collect::<Vec<_>>())
@@ -62,10 +76,14 @@ pub fn is_affine(instance: &Instance) -> bool {
         groups.entry(atom.scope().to_vec()).or_default().push(atom);
     }
     groups.into_iter().all(|(scope, atoms)| {
-        let (forbidding, allowing): (Vec<_>, Vec<_>) = atoms.iter().partition(|atom| atom.listed().1);
-        let forbidden = Tuples::new(scope.len(), forbidding.iter().flat_map(|atom| atom.listed().0.iter()));
+        let (forbidding, allowing): (Vec<_>, Vec<_>) =
+            atoms.iter().partition(|atom| atom.listed().1);
+        let forbidden =
+            Tuples::new(scope.len(), forbidding.iter().flat_map(|atom| atom.listed().0.iter()));
         let first = Constraint::new(instance.sized(scope), forbidden, true);
-        allowing.into_iter().try_fold(first, |all, atom| all.join(atom)).is_ok_and(|all| match all.listed() {
+        allowing.into_iter().try_fold(first, |all, atom| all.join(atom)).is_ok_and(|all| match all
+            .listed()
+        {
             // More than half of all tuples are allowed.
             (forbidden, true) => forbidden.is_empty(),
             (allowed, false) => is_coset(allowed),

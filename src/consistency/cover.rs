@@ -57,9 +57,13 @@ pub fn run(instance: &Instance, options: &Options, meter: &Meter) -> Result<Find
     let count = instance.sentence.variables().len();
     let unions = Unions::new(&instance.scopes(), count, options.k, meter)?;
     let bit_starts = instance.bit_starts();
-    let bits = |set: &Vec<Variable>| set.iter().map(|v| bit_starts[v.index() + 1] - bit_starts[v.index()]).sum();
+    let bits = |set: &Vec<Variable>| {
+        set.iter().map(|v| bit_starts[v.index() + 1] - bit_starts[v.index()]).sum()
+    };
     if unions.sets.iter().any(|set| u32::max(bits(set), set.len() as u32) as usize > WIDEST) {
-        return Err(Error::limit(format!("a table of cover would have more than {WIDEST} variables or bits")));
+        return Err(Error::limit(format!(
+            "a table of cover would have more than {WIDEST} variables or bits"
+        )));
     }
     let mut levels = vec![0; count];
     for (level, (_, block)) in instance.sentence.prefix().iter().enumerate() {
@@ -119,7 +123,9 @@ impl Cover<'_> {
     fn cube(&mut self, variables: &[Variable], values: &[Value]) -> Edge {
         let differs = variables.iter().zip(values).rev().flat_map(|(&variable, &value)| {
             let start = self.bit_starts[variable.index()];
-            code(value, self.instance.size(variable)).rev().map(move |(bit, set)| (start + bit, !set))
+            code(value, self.instance.size(variable))
+                .rev()
+                .map(move |(bit, set)| (start + bit, !set))
         });
         !self.diagrams.clause(differs)
     }
@@ -144,7 +150,12 @@ impl Cover<'_> {
                 self.play_universals(set)?;
                 for &part in parts {
                     let kept = &unions.sets[part as usize];
-                    self.derive(set, part as usize, |variable| kept.binary_search(&variable).is_ok(), &[])?;
+                    self.derive(
+                        set,
+                        part as usize,
+                        |variable| kept.binary_search(&variable).is_ok(),
+                        &[],
+                    )?;
                 }
             }
             for &whole in &unions.wholes[set] {
@@ -158,8 +169,11 @@ impl Cover<'_> {
     /// universal variables from that block on.
     fn play_universals(&mut self, set: usize) -> Result<(), Halt> {
         let (unions, sentence) = (self.unions, &self.instance.sentence);
-        let mut universals: Vec<Variable> = unions.sets[set].iter().copied().filter(|&v| sentence.is_universal(v)).collect();
-        while let Some(level) = universals.iter().map(|variable| self.levels[variable.index()]).min() {
+        let mut universals: Vec<Variable> =
+            unions.sets[set].iter().copied().filter(|&v| sentence.is_universal(v)).collect();
+        while let Some(level) =
+            universals.iter().map(|variable| self.levels[variable.index()]).min()
+        {
             let stays = |&v: &Variable| self.levels[v.index()] < level || sentence.is_universal(v);
             let kept: Vec<Variable> = unions.sets[set].iter().copied().filter(stays).collect();
             self.derive(set, set, |variable| kept.binary_search(&variable).is_ok(), &universals)?;
@@ -169,15 +183,29 @@ impl Cover<'_> {
     }
 
     /// Narrows the table `to` by the table `from`, projected and then rid of some universals.
-    fn derive(&mut self, from: usize, to: usize, keep: impl Fn(Variable) -> bool, universals: &[Variable]) -> Result<(), Halt> {
+    fn derive(
+        &mut self,
+        from: usize,
+        to: usize,
+        keep: impl Fn(Variable) -> bool,
+        universals: &[Variable],
+    ) -> Result<(), Halt> {
         let Table { edge, step } = self.tables[from];
-        let dropped = self.bits(self.unions.sets[from].iter().copied().filter(|&variable| !keep(variable)));
+        let dropped =
+            self.bits(self.unions.sets[from].iter().copied().filter(|&variable| !keep(variable)));
         let all = self.bits(universals.iter().copied());
         let projected = self.diagrams.and_exists(edge, Edge::TRUE, &dropped);
-        let edge = projected.and_then(|edge| self.diagrams.forall(edge, &all)).ok_or_else(|| self.gave_up())?;
+        let edge = projected
+            .and_then(|edge| self.diagrams.forall(edge, &all))
+            .ok_or_else(|| self.gave_up())?;
         self.narrow_by(to, edge, |plan| {
             let projected = plan.project(step?, keep);
-            Some(universals.iter().rev().fold(projected, |step, &variable| plan.forall(step, variable)))
+            Some(
+                universals
+                    .iter()
+                    .rev()
+                    .fold(projected, |step, &variable| plan.forall(step, variable)),
+            )
         })
     }
 
@@ -186,7 +214,12 @@ impl Cover<'_> {
     }
 
     /// Joins a diagram into a table. `note` gives the diagram's step, if that changes anything.
-    fn narrow_by(&mut self, set: usize, by: Edge, note: impl FnOnce(&mut Plan) -> Option<usize>) -> Result<(), Halt> {
+    fn narrow_by(
+        &mut self,
+        set: usize,
+        by: Edge,
+        note: impl FnOnce(&mut Plan) -> Option<usize>,
+    ) -> Result<(), Halt> {
         let before = self.tables[set];
         let edge = self.diagrams.and(before.edge, by).ok_or_else(|| self.gave_up())?;
         if edge == before.edge {
@@ -195,7 +228,9 @@ impl Cover<'_> {
         let mut step = None;
         if let Some(plan) = &mut self.plan {
             let bytes = plan.bytes();
-            step = note(plan).map(|new| before.step.filter(|_| edge != by).map_or(new, |old| plan.join(old, new)));
+            step = note(plan).map(|new| {
+                before.step.filter(|_| edge != by).map_or(new, |old| plan.join(old, new))
+            });
             self.meter.charge("the proof", plan.bytes() - bytes).map_err(Halt::Failed)?;
         }
         if edge == Edge::FALSE {
@@ -212,7 +247,9 @@ impl Cover<'_> {
     /// Theorem 21: fixes each variable to its first value that leaves the tables consistent.
     fn self_reduce(&mut self) -> Result<Option<Assignment>> {
         let mut homes = vec![None; self.levels.len()];
-        for (set, variables) in self.unions.sets.iter().enumerate().take(self.unions.parts.len()).rev() {
+        for (set, variables) in
+            self.unions.sets.iter().enumerate().take(self.unions.parts.len()).rev()
+        {
             variables.iter().for_each(|variable| homes[variable.index()] = Some(set));
         }
         let mut model = Assignment::new();
@@ -237,7 +274,12 @@ impl Cover<'_> {
             Err(Halt::Failed(error)) => Err(error),
             Err(Halt::Empty(_)) => {
                 self.queue.drain(..).for_each(|set| self.queued[set] = false);
-                self.undo.take().into_iter().flatten().rev().for_each(|(set, table)| self.tables[set] = table);
+                self.undo
+                    .take()
+                    .into_iter()
+                    .flatten()
+                    .rev()
+                    .for_each(|(set, table)| self.tables[set] = table);
                 Ok(false)
             }
         }
@@ -260,18 +302,27 @@ impl Cover<'_> {
                     continue;
                 }
                 let variable = self.unions.sets[set][column];
-                let (start, size) = (self.bit_starts[variable.index()], self.instance.size(variable));
+                let (start, size) =
+                    (self.bit_starts[variable.index()], self.instance.size(variable));
                 if self.diagrams.top(edge) >= self.bit_starts[variable.index() + 1] {
                     pending.push((edge, column + 1, values));
                     continue;
                 }
                 for value in 0..size {
-                    let follow = |edge, (bit, set)| self.diagrams.branches(edge, start + bit)[usize::from(set)];
-                    pending.push((code(value, size).fold(edge, follow), column + 1, [&values[..], &[(variable, value)]].concat()));
+                    let follow = |edge, (bit, set)| {
+                        self.diagrams.branches(edge, start + bit)[usize::from(set)]
+                    };
+                    pending.push((
+                        code(value, size).fold(edge, follow),
+                        column + 1,
+                        [&values[..], &[(variable, value)]].concat(),
+                    ));
                 }
             }
         }
-        let minimal = |(label, nogood): &(usize, Assignment)| known.find_inside(nogood, Some(*label)).is_none();
+        let minimal = |(label, nogood): &(usize, Assignment)| {
+            known.find_inside(nogood, Some(*label)).is_none()
+        };
         Ok(nogoods.into_iter().enumerate().filter(minimal).map(|(_, nogood)| nogood).collect())
     }
 }

@@ -35,8 +35,12 @@ pub struct Derivation {
 }
 
 /// The union of nogoods that agree outside `pivot`, without `pivot`.
-pub fn resolve<'a>(nogoods: impl Iterator<Item = &'a [(Variable, Value)]>, pivot: Variable) -> Assignment {
-    let mut union: Assignment = nogoods.flatten().copied().filter(|&(variable, _)| variable != pivot).collect();
+pub fn resolve<'a>(
+    nogoods: impl Iterator<Item = &'a [(Variable, Value)]>,
+    pivot: Variable,
+) -> Assignment {
+    let mut union: Assignment =
+        nogoods.flatten().copied().filter(|&(variable, _)| variable != pivot).collect();
     union.sort();
     union.dedup();
     union
@@ -56,14 +60,22 @@ impl Derivation {
             let step = match (judgement.rule, &instance.sentence.nodes()[judgement.location]) {
                 (Rule::Atom, _) => derivation.push(Reason::Atom(judgement.location), clause, &[]),
                 (Rule::Resolve(left, right) | Rule::Join(left, right), _) => {
-                    let mut variables = derivation.nogood(steps[left]).iter().map(|&(variable, _)| variable);
+                    let mut variables =
+                        derivation.nogood(steps[left]).iter().map(|&(variable, _)| variable);
                     let pivot = variables.find(|&variable| !mentions(clause, variable));
-                    pivot.map_or(steps[left], |x| derivation.derive(Reason::Branch(x), &[steps[left], steps[right]]))
+                    pivot.map_or(steps[left], |x| {
+                        derivation.derive(Reason::Branch(x), &[steps[left], steps[right]])
+                    })
                 }
-                (Rule::Forall(premise), &Node::Bind(y)) if mentions(derivation.nogood(steps[premise]), y) => {
+                (Rule::Forall(premise), &Node::Bind(y))
+                    if mentions(derivation.nogood(steps[premise]), y) =>
+                {
                     derivation.derive(Reason::Reduce(y), &[steps[premise]])
                 }
-                (Rule::Forall(same) | Rule::Up(same) | Rule::Down(same) | Rule::Project(same), _) => steps[same],
+                (
+                    Rule::Forall(same) | Rule::Up(same) | Rule::Down(same) | Rule::Project(same),
+                    _,
+                ) => steps[same],
             };
             if clause.is_empty() {
                 break;
@@ -92,17 +104,28 @@ impl Derivation {
         &self.premises[start..self.entries[step].premises_end]
     }
 
-    pub fn push(&mut self, reason: Reason, nogood: &[(Variable, Value)], premises: &[usize]) -> usize {
+    pub fn push(
+        &mut self,
+        reason: Reason,
+        nogood: &[(Variable, Value)],
+        premises: &[usize],
+    ) -> usize {
         self.nogoods.extend_from_slice(nogood);
         self.premises.extend_from_slice(premises);
-        self.entries.push(Entry { reason, nogood_end: self.nogoods.len(), premises_end: self.premises.len() });
+        self.entries.push(Entry {
+            reason,
+            nogood_end: self.nogoods.len(),
+            premises_end: self.premises.len(),
+        });
         self.entries.len() - 1
     }
 
     /// Adds the nogood that a branch or a reduction derives.
     pub fn derive(&mut self, reason: Reason, premises: &[usize]) -> usize {
         let nogood = match reason {
-            Reason::Branch(x) | Reason::Reduce(x) => resolve(premises.iter().map(|&p| self.nogood(p)), x),
+            Reason::Branch(x) | Reason::Reduce(x) => {
+                resolve(premises.iter().map(|&p| self.nogood(p)), x)
+            }
             Reason::Atom(_) => Assignment::new(),
         };
         self.push(reason, &nogood, premises)
@@ -110,7 +133,9 @@ impl Derivation {
 
     /// The steps that the first empty nogood rests on, ascending.
     fn used(&self) -> Vec<usize> {
-        let Some(last) = (0..self.len()).find(|&step| self.nogood(step).is_empty()) else { return Vec::new() };
+        let Some(last) = (0..self.len()).find(|&step| self.nogood(step).is_empty()) else {
+            return Vec::new();
+        };
         let mut used = vec![false; last + 1];
         used[last] = true;
         for step in (0..=last).rev() {
@@ -126,7 +151,8 @@ impl Derivation {
         let mut plan = Plan::default();
         let mut steps = vec![0; self.len()];
         for step in self.used() {
-            let premises: Vec<usize> = self.premises(step).iter().map(|&premise| steps[premise]).collect();
+            let premises: Vec<usize> =
+                self.premises(step).iter().map(|&premise| steps[premise]).collect();
             let wide = match self.entries[step].reason {
                 Reason::Atom(location) => plan.atom(location, instance.scope(location)),
                 Reason::Branch(_) => plan.join_all(&premises),
@@ -152,12 +178,15 @@ impl Derivation {
                 }
                 (Reason::Reduce(variable), &[premise]) => {
                     let location = instance.sentence.binding(variable).location;
-                    layout.bring_under(placed[premise], variable)?.map(|below| (Rule::Forall(below), location))
+                    layout
+                        .bring_under(placed[premise], variable)?
+                        .map(|below| (Rule::Forall(below), location))
                 }
                 _ => None,
             };
             let Some((rule, location)) = found else { return Ok(None) };
-            placed[step] = layout.push(rule, location, Claim::Clause(self.nogood(step).to_vec()))?;
+            placed[step] =
+                layout.push(rule, location, Claim::Clause(self.nogood(step).to_vec()))?;
             last = Some(placed[step]);
         }
         Ok(last.map(|last| layout.finish(last)))

@@ -31,12 +31,16 @@ struct Explainer<'a> {
 pub fn to_derivation(instance: &Instance, mut plan: Plan, meter: &Meter) -> Result<Derivation> {
     let mut goals: Vec<Goal> = vec![(plan.project(plan.last, |_| false), Vec::new())];
     let derivation = Derivation::default();
-    let mut explainer = Explainer { instance, plan: &plan, derivation, settled: HashMap::default() };
+    let mut explainer =
+        Explainer { instance, plan: &plan, derivation, settled: HashMap::default() };
     while let Some(goal) = goals.last() {
         match explainer.advance(goal) {
             Err(needed) => goals.push(needed),
             Ok(explanation) => {
-                meter.charge("the proof", 96 + 8 * goal.1.len() + Derivation::bytes_for(goal.1.len(), 2))?;
+                meter.charge(
+                    "the proof",
+                    96 + 8 * goal.1.len() + Derivation::bytes_for(goal.1.len(), 2),
+                )?;
                 explainer.settled.extend(goals.pop().map(|goal| (goal, explanation)));
             }
         }
@@ -59,12 +63,15 @@ impl Explainer<'_> {
         match steps[*step].operation {
             Operation::Atom(location) => {
                 let tuple: Vec<Value> = values.iter().map(|&(_, value)| value).collect();
-                let forbids = self.instance.constraint(location).is_some_and(|atom| !atom.allows(&tuple));
+                let forbids =
+                    self.instance.constraint(location).is_some_and(|atom| !atom.allows(&tuple));
                 Ok(forbids.then(|| self.derivation.push(Reason::Atom(location), values, &[])))
             }
             Operation::Join(left, right) => {
                 let side = |side: usize| {
-                    let inside = |(variable, _): &(Variable, Value)| steps[side].scope.binary_search(variable).is_ok();
+                    let inside = |(variable, _): &(Variable, Value)| {
+                        steps[side].scope.binary_search(variable).is_ok()
+                    };
                     self.recall((side, values.iter().copied().filter(inside).collect()))
                 };
                 side(left)?.map_or_else(|| side(right), |nogood| Ok(Some(nogood)))
@@ -74,7 +81,9 @@ impl Explainer<'_> {
                 for value in 0..self.instance.size(variable) {
                     match self.recall((premise, with(values, variable, value)))? {
                         Some(nogood) if mentions(self.derivation.nogood(nogood), variable) => {
-                            return Ok(Some(self.derivation.derive(Reason::Reduce(variable), &[nogood])));
+                            return Ok(Some(
+                                self.derivation.derive(Reason::Reduce(variable), &[nogood]),
+                            ));
                         }
                         Some(nogood) => return Ok(Some(nogood)),
                         None => {}
@@ -87,13 +96,17 @@ impl Explainer<'_> {
 
     /// Branches on the first variable of the premise that has no value yet.
     fn project(&mut self, step: usize, premise: usize, values: &Assignment) -> Progress {
-        let Some(&variable) = self.plan.steps[premise].scope.iter().find(|&&v| !mentions(values, v)) else {
+        let Some(&variable) =
+            self.plan.steps[premise].scope.iter().find(|&&v| !mentions(values, v))
+        else {
             return self.recall((premise, values.clone()));
         };
         let mut premises = Vec::new();
         for value in 0..self.instance.size(variable) {
             match self.recall((step, with(values, variable, value)))? {
-                Some(nogood) if mentions(self.derivation.nogood(nogood), variable) => premises.push(nogood),
+                Some(nogood) if mentions(self.derivation.nogood(nogood), variable) => {
+                    premises.push(nogood)
+                }
                 without_variable => return Ok(without_variable),
             }
         }

@@ -47,7 +47,8 @@ pub fn run(instance: &Instance, options: &Options, meter: &Meter) -> Result<Find
     };
     for (location, atom) in instance.constraints().filter(|(_, atom)| atom.scope().len() <= k) {
         atom.forbidden_prefixes(|prefix| {
-            let nogood: Assignment = atom.scope().iter().copied().zip(prefix.iter().copied()).collect();
+            let nogood: Assignment =
+                atom.scope().iter().copied().zip(prefix.iter().copied()).collect();
             judge.learn(Reason::Atom(location), &nogood, &[])
         })?;
     }
@@ -62,8 +63,12 @@ pub fn run(instance: &Instance, options: &Options, meter: &Meter) -> Result<Find
         let trace = Some(Trace::Derivation(judge.derivation));
         return Ok(Finding::Inconsistent { trace, counter_move: Vec::new() });
     }
-    let derived = (given..judge.derivation.len()).filter(|&step| options.tighten && judge.is_minimal(step));
-    Ok(Finding::Consistent { model: None, nogoods: derived.map(|s| judge.derivation.nogood(s).to_vec()).collect() })
+    let derived =
+        (given..judge.derivation.len()).filter(|&step| options.tighten && judge.is_minimal(step));
+    Ok(Finding::Consistent {
+        model: None,
+        nogoods: derived.map(|s| judge.derivation.nogood(s).to_vec()).collect(),
+    })
 }
 
 impl Judge<'_> {
@@ -71,12 +76,18 @@ impl Judge<'_> {
         self.known.find_inside(self.derivation.nogood(step), Some(step)).is_none()
     }
 
-    fn learn(&mut self, reason: Reason, nogood: &[(Variable, Value)], premises: &[usize]) -> Result<()> {
+    fn learn(
+        &mut self,
+        reason: Reason,
+        nogood: &[(Variable, Value)],
+        premises: &[usize],
+    ) -> Result<()> {
         if self.known.find_inside(nogood, None).is_some() {
             return Ok(());
         }
         let step = self.derivation.push(reason, nogood, premises);
-        let bytes = self.known.insert(nogood, step) + Derivation::bytes_for(nogood.len(), premises.len());
+        let bytes =
+            self.known.insert(nogood, step) + Derivation::bytes_for(nogood.len(), premises.len());
         self.waiting[nogood.len()].push_back(step as u32);
         self.refuted |= nogood.is_empty();
         let fits = self.meter.take(bytes + INDEX_BYTES * nogood.len()) && step < i32::MAX as usize;
@@ -87,8 +98,13 @@ impl Judge<'_> {
         let variables = self.instance.sentence.variables();
         let count = variables.len();
         let largest = variables.map(|variable| self.instance.size(variable)).max().unwrap_or(1);
-        let bytes = choices(count, self.k, largest.into()) * Derivation::bytes_for(self.k, largest as usize) as f64;
-        let what = format!("judge has stored {} nogoods; its tables for k = {}", self.derivation.len(), self.k);
+        let bytes = choices(count, self.k, largest.into())
+            * Derivation::bytes_for(self.k, largest as usize) as f64;
+        let what = format!(
+            "judge has stored {} nogoods; its tables for k = {}",
+            self.derivation.len(),
+            self.k
+        );
         self.meter.refusal(&what, "up to", bytes)
     }
 
@@ -115,12 +131,19 @@ impl Judge<'_> {
 
     /// Finds premises for the values of `pivot` that have none yet. `joined` is the union of those
     /// so far, with any value for the pivot.
-    fn branch(&mut self, pivot: Variable, mut joined: Assignment, premises: &mut Vec<usize>) -> Result<()> {
+    fn branch(
+        &mut self,
+        pivot: Variable,
+        mut joined: Assignment,
+        premises: &mut Vec<usize>,
+    ) -> Result<()> {
         let at = joined.partition_point(|&(variable, _)| variable < pivot);
         for value in premises.len() as Value..self.instance.size(pivot) {
             joined[at].1 = value;
             match self.known.find_inside(&joined, None) {
-                Some(premise) if mentions(self.derivation.nogood(premise), pivot) => premises.push(premise),
+                Some(premise) if mentions(self.derivation.nogood(premise), pivot) => {
+                    premises.push(premise)
+                }
                 Some(_) => return Ok(()),
                 None if joined.len() == self.k => return Ok(()),
                 None => return self.widen(pivot, value, &joined, premises),
@@ -131,11 +154,19 @@ impl Judge<'_> {
     }
 
     /// Tries each nogood for this value of `pivot` that brings in more variables.
-    fn widen(&mut self, pivot: Variable, value: Value, joined: &Assignment, premises: &mut Vec<usize>) -> Result<()> {
+    fn widen(
+        &mut self,
+        pivot: Variable,
+        value: Value,
+        joined: &Assignment,
+        premises: &mut Vec<usize>,
+    ) -> Result<()> {
         let count = premises.len();
         for position in 0..self.combined.get(&(pivot, value)).map_or(0, Vec::len) {
             let premise = self.combined[&(pivot, value)][position] as usize;
-            let Some(wider) = merge(joined, self.derivation.nogood(premise), self.k) else { continue };
+            let Some(wider) = merge(joined, self.derivation.nogood(premise), self.k) else {
+                continue;
+            };
             if self.instance.sentence.home(wider.iter().map(|&(variable, _)| variable)).is_some() {
                 premises.truncate(count);
                 premises.push(premise);

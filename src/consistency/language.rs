@@ -46,7 +46,10 @@ impl Language {
     /// Whether the power structure has a homomorphism to the language, which is when arc
     /// consistency decides it (Section 3). `None` if the language is too large to tell.
     pub fn has_set_function(&self) -> Option<bool> {
-        if self.classes.is_some_and(|classes| classes.horn == Some(true) || classes.dual_horn == Some(true)) {
+        if self
+            .classes
+            .is_some_and(|classes| classes.horn == Some(true) || classes.dual_horn == Some(true))
+        {
             return Some(true);
         }
         self.search(|search, relation, sorts| {
@@ -54,12 +57,17 @@ impl Language {
             // A tuple of the power structure has a set of elements, as a mask, in each column.
             let mut power: HashSet<Vec<Value>> = HashSet::default();
             for tuple in tuples.iter() {
-                let add = |sets: &Vec<Value>| sets.iter().zip(tuple).map(|(set, value)| set | 1 << value).collect();
-                let larger: Vec<Vec<Value>> = power.iter().chain([&vec![0; tuple.len()]]).map(add).collect();
+                let add = |sets: &Vec<Value>| {
+                    sets.iter().zip(tuple).map(|(set, value)| set | 1 << value).collect()
+                };
+                let larger: Vec<Vec<Value>> =
+                    power.iter().chain([&vec![0; tuple.len()]]).map(add).collect();
                 power.extend(larger);
                 (power.len() <= MAX_POWER_TUPLES).then_some(())?;
             }
-            power.iter().try_for_each(|sets| search.require(relation, sorts, |column| [sets[column], 0, 0]))
+            power
+                .iter()
+                .try_for_each(|sets| search.require(relation, sorts, |column| [sets[column], 0, 0]))
         })
     }
 
@@ -80,7 +88,9 @@ impl Language {
             let rows = || tuples.iter();
             for (count, x) in rows().enumerate() {
                 for (y, b) in rows().take(count).flat_map(|y| rows().map(move |b| (y, b))) {
-                    search.require(relation, sorts, |column| slice(x[column], y[column], b[column]))?;
+                    search.require(relation, sorts, |column| {
+                        slice(x[column], y[column], b[column])
+                    })?;
                 }
             }
             Some(())
@@ -89,13 +99,18 @@ impl Language {
 
     /// Whether a function meets what `encode` requires for each relation. The relations that are
     /// small enough may already show that none does.
-    fn search(&self, mut encode: impl FnMut(&mut Search, &Constraint, &[SortId]) -> Option<()>) -> Option<bool> {
-        let mut search = Search { solver: Solver::new(), cells: HashMap::default(), clauses_left: MAX_CLAUSES };
+    fn search(
+        &self,
+        mut encode: impl FnMut(&mut Search, &Constraint, &[SortId]) -> Option<()>,
+    ) -> Option<bool> {
+        let mut search =
+            Search { solver: Solver::new(), cells: HashMap::default(), clauses_left: MAX_CLAUSES };
         let mut order: Vec<usize> = (0..self.relations.len()).collect();
         order.sort_by_key(|&at| self.sorts[at].len());
         let complete = order.into_iter().all(|at| {
             let relation = &self.relations[at];
-            relation.sizes().iter().all(|&size| size <= MAX_ELEMENTS) && encode(&mut search, relation, &self.sorts[at]).is_some()
+            relation.sizes().iter().all(|&size| size <= MAX_ELEMENTS)
+                && encode(&mut search, relation, &self.sorts[at]).is_some()
         });
         let found = search.solver.solve().ok()?;
         (complete || !found).then_some(found)
@@ -137,9 +152,15 @@ impl Search {
     }
 
     /// Requires the function's values at the arguments of each column to form an allowed tuple.
-    fn require(&mut self, relation: &Constraint, sorts: &[SortId], arguments: impl Fn(usize) -> Arguments) -> Option<()> {
+    fn require(
+        &mut self,
+        relation: &Constraint,
+        sorts: &[SortId],
+        arguments: impl Fn(usize) -> Arguments,
+    ) -> Option<()> {
         let forbid = |prefix: &[Value]| {
-            let differs = |(at, &value)| !self.is(sorts[at], relation.sizes()[at], arguments(at), value);
+            let differs =
+                |(at, &value)| !self.is(sorts[at], relation.sizes()[at], arguments(at), value);
             let clause: Vec<Lit> = prefix.iter().enumerate().map(differs).collect();
             self.add(&clause).ok_or(())
         };

@@ -39,14 +39,17 @@ impl<'a> Layout<'a> {
         let scope = steps.map(|step| self.judgement(step).claim.scope()).concat();
         let Some(home) = self.sentence.home(scope.iter().copied()) else { return Ok(None) };
         let fits = |&location: &Location| scope.iter().all(|&v| self.sentence.is_free(v, location));
-        let location = steps.map(|step| self.judgement(step).location).into_iter().find(fits).unwrap_or(home);
+        let location =
+            steps.map(|step| self.judgement(step).location).into_iter().find(fits).unwrap_or(home);
         Ok(Some((location, [self.flow(steps[0], location)?, self.flow(steps[1], location)?])))
     }
 
     /// Flows a judgement to the child of the quantifier of `variable`, if that is its innermost.
     pub fn bring_under(&mut self, step: usize, variable: Variable) -> Result<Option<usize>> {
         let is_innermost = self.judgement(step).claim.scope().last() == Some(&variable);
-        is_innermost.then(|| self.flow(step, self.sentence.binding(variable).location + 1)).transpose()
+        is_innermost
+            .then(|| self.flow(step, self.sentence.binding(variable).location + 1))
+            .transpose()
     }
 
     fn flow(&mut self, step: usize, to: Location) -> Result<usize> {
@@ -81,7 +84,9 @@ impl<'a> Layout<'a> {
         }
         let mut numbers = vec![0; last + 1];
         let mut kept = Vec::new();
-        for (step, mut judgement) in judgements.into_iter().enumerate().filter(|&(step, _)| used[step]) {
+        for (step, mut judgement) in
+            judgements.into_iter().enumerate().filter(|&(step, _)| used[step])
+        {
             judgement.rule.premises_mut().for_each(|premise| *premise = numbers[*premise]);
             numbers[step] = kept.len();
             kept.push(judgement);

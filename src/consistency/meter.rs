@@ -49,7 +49,9 @@ impl Meter {
         let need = ((self.used.get() as f64 + bytes) / MIB).ceil().min(f64::MAX);
         let need = if need < 1e9 { format!("{need}") } else { format!("{need:.1e}") };
         let limit = self.limit as f64 / MIB;
-        Error::limit(format!("{what} would take {roughly} {need} MiB, and the memory limit is {limit:.0} MiB"))
+        Error::limit(format!(
+            "{what} would take {roughly} {need} MiB, and the memory limit is {limit:.0} MiB"
+        ))
     }
 }
 

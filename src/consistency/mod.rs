@@ -30,24 +30,27 @@ use plan::Plan;
 /// The default limit on what a method stores, in MiB.
 pub const DEFAULT_MEMORY_MIB: u64 = 1024;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Method {
-    /// Arc consistency
+    /// Arc consistency.
     Ac,
-    /// Peek arc consistency
+    /// Peek arc consistency.
     Pac,
-    /// Singleton arc consistency
+    /// Singleton arc consistency.
     Sac,
-    /// k-judge-consistency
+    /// k-judge-consistency.
     Judge,
-    /// Projective k-consistency
+    /// Projective k-consistency.
     Cover,
-    /// Complete search, without learning
+    /// Complete search, without learning.
     Search,
 }
 
 impl Method {
+    pub const ALL: [Method; 6] =
+        [Method::Ac, Method::Pac, Method::Sac, Method::Judge, Method::Cover, Method::Search];
+
     pub fn name(self) -> &'static str {
         ["ac", "pac", "sac", "judge", "cover", "search"][self as usize]
     }
@@ -79,7 +82,14 @@ pub struct Options {
 impl Options {
     pub fn new(method: Method) -> Options {
         let k = method.default_k().unwrap_or(1);
-        Options { method, k, threads: 1, memory_limit: DEFAULT_MEMORY_MIB << 20, proof: None, tighten: false }
+        Options {
+            method,
+            k,
+            threads: 1,
+            memory_limit: DEFAULT_MEMORY_MIB << 20,
+            proof: None,
+            tighten: false,
+        }
     }
 }
 
@@ -128,9 +138,20 @@ pub fn run(instance: &Instance, options: &Options) -> Result<Outcome> {
             nogoods: vec![Assignment::new()],
         },
         Finding::Consistent { model, nogoods } => {
-            let theorem = if model.is_none() { analysis::theorem(instance, options.method, options.k) } else { None };
-            let verdict = if model.is_some() || theorem.is_some() { Verdict::True } else { Verdict::Unknown };
-            Outcome { verdict, theorem, assignment: model.unwrap_or_default(), proof: None, nogoods }
+            let theorem = if model.is_none() {
+                analysis::theorem(instance, options.method, options.k)
+            } else {
+                None
+            };
+            let verdict =
+                if model.is_some() || theorem.is_some() { Verdict::True } else { Verdict::Unknown };
+            Outcome {
+                verdict,
+                theorem,
+                assignment: model.unwrap_or_default(),
+                proof: None,
+                nogoods,
+            }
         }
     })
 }
@@ -141,24 +162,31 @@ pub fn run(instance: &Instance, options: &Options) -> Result<Outcome> {
 /// If the atoms are not all clauses, or the result would pass the memory limit.
 pub fn translate_proof(instance: &Instance, proof: &Proof, memory_limit: u64) -> Result<Proof> {
     let (trace, form) = match proof.form {
-        Form::Clause => (Trace::Derivation(Derivation::of_proof(instance, proof)), Form::Constraint),
+        Form::Clause => {
+            (Trace::Derivation(Derivation::of_proof(instance, proof)), Form::Constraint)
+        }
         Form::Constraint => (Trace::Plan(Plan::of_proof(instance, proof)), Form::Clause),
     };
     check_form(instance, form)?;
-    write_out(instance, trace, form, memory_limit)?.ok_or_else(|| Error::invalid("the proof is no refutation"))
+    write_out(instance, trace, form, memory_limit)?
+        .ok_or_else(|| Error::invalid("the proof is no refutation"))
 }
 
 fn check_form(instance: &Instance, form: Form) -> Result<()> {
     instance.require_finite("a judgement proof")?;
     if form == Form::Clause && !instance.is_clausal() {
-        return Err(Error::invalid("clause judgements need two-valued variables and atoms that are clauses"));
+        return Err(Error::invalid(
+            "clause judgements need two-valued variables and atoms that are clauses",
+        ));
     }
     Ok(())
 }
 
 fn find(instance: &Instance, options: &Options) -> Result<Finding> {
     let method = match options.method {
-        Method::Ac | Method::Pac | Method::Sac => return peek::run(instance, options, &Meter::new(options.memory_limit)),
+        Method::Ac | Method::Pac | Method::Sac => {
+            return peek::run(instance, options, &Meter::new(options.memory_limit));
+        }
         Method::Judge => judge::run,
         Method::Cover => cover::run,
         Method::Search => search::run,
@@ -169,23 +197,40 @@ fn find(instance: &Instance, options: &Options) -> Result<Finding> {
 
 /// The method's own refutation. Peeks and k-unions can relate variables that are nowhere free
 /// together in a sentence that is not prenex; no judgement can, so then a search finds one.
-fn prove(instance: &Instance, trace: Option<Trace>, form: Form, options: &Options) -> Result<Proof> {
-    let written = |trace: Option<Trace>| trace.map_or(Ok(None), |trace| write_out(instance, trace, form, options.memory_limit));
+fn prove(
+    instance: &Instance,
+    trace: Option<Trace>,
+    form: Form,
+    options: &Options,
+) -> Result<Proof> {
+    let written = |trace: Option<Trace>| {
+        trace.map_or(Ok(None), |trace| write_out(instance, trace, form, options.memory_limit))
+    };
     let mut proof = written(trace)?;
     if proof.is_none()
-        && let Finding::Inconsistent { trace, .. } = find(instance, &Options { method: Method::Search, ..*options })?
+        && let Finding::Inconsistent { trace, .. } =
+            find(instance, &Options { method: Method::Search, ..*options })?
     {
         proof = written(trace)?;
     }
     proof.ok_or_else(|| Error::invalid("no proof was found for the inconsistency, which is a bug"))
 }
 
-fn write_out(instance: &Instance, trace: Trace, form: Form, memory_limit: u64) -> Result<Option<Proof>> {
+fn write_out(
+    instance: &Instance,
+    trace: Trace,
+    form: Form,
+    memory_limit: u64,
+) -> Result<Option<Proof>> {
     let meter = &Meter::new(memory_limit);
     match (trace, form) {
         (Trace::Plan(plan), Form::Constraint) => plan.to_proof(instance, meter),
-        (Trace::Plan(plan), Form::Clause) => explain::to_derivation(instance, plan, meter)?.to_proof(instance, meter),
-        (Trace::Derivation(derivation), Form::Constraint) => derivation.to_plan(instance).to_proof(instance, meter),
+        (Trace::Plan(plan), Form::Clause) => {
+            explain::to_derivation(instance, plan, meter)?.to_proof(instance, meter)
+        }
+        (Trace::Derivation(derivation), Form::Constraint) => {
+            derivation.to_plan(instance).to_proof(instance, meter)
+        }
         (Trace::Derivation(derivation), Form::Clause) => derivation.to_proof(instance, meter),
     }
 }

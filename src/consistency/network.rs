@@ -23,7 +23,9 @@ impl<'a> Atom<'a> {
         let scope = instance.scope(location);
         let repeats = scope.len() < arguments.len();
         let (tuples, forbidden) = match &relation.meaning {
-            Meaning::Listed { tuples, forbidden } if !repeats => (Cow::Borrowed(tuples), *forbidden),
+            Meaning::Listed { tuples, forbidden } if !repeats => {
+                (Cow::Borrowed(tuples), *forbidden)
+            }
             Meaning::Listed { .. } => {
                 let constraint = instance.constraint(location)?;
                 (Cow::Owned(constraint.listed().0.clone()), constraint.listed().1)
@@ -38,7 +40,8 @@ impl<'a> Atom<'a> {
     }
 
     pub fn all(instance: &'a Instance, meter: &Meter) -> Result<Vec<Atom<'a>>> {
-        let atoms = instance.sentence.atoms().filter_map(|(location, ..)| Atom::new(instance, location));
+        let atoms =
+            instance.sentence.atoms().filter_map(|(location, ..)| Atom::new(instance, location));
         let counted = atoms.map(|atom| {
             let rows = if let Cow::Owned(tuples) = &atom.tuples { tuples.len() } else { 0 };
             meter.charge("the atoms", size_of::<Atom>() + (8 + 4 * rows) * atom.variables.len())?;
@@ -66,7 +69,9 @@ impl<'a> Network<'a> {
         }
         let mut starts = vec![0];
         for variable in instance.sentence.variables() {
-            starts.push(starts[variable.index()] + orbits::size(&instance.sort(variable).universe) as usize);
+            starts.push(
+                starts[variable.index()] + orbits::size(&instance.sort(variable).universe) as usize,
+            );
         }
         let each = 13 * starts[watchers.len()] + 4 * watchers.len() + 5 * atoms.len();
         meter.reserve("the domains", (copies * each) as f64)?;
@@ -137,7 +142,12 @@ impl<'a> Domains<'a> {
 
     /// Whether arc consistency accepts the variable set to a value that it still has. The domains
     /// must be arc consistent, and are left as they were.
-    pub fn peek(&mut self, variable: Variable, value: Value, log: impl FnMut(&Atom, Option<Variable>)) -> bool {
+    pub fn peek(
+        &mut self,
+        variable: Variable,
+        value: Value,
+        log: impl FnMut(&Atom, Option<Variable>),
+    ) -> bool {
         let mark = self.trail.len();
         self.remove(variable, |other| other != value);
         let consistent = self.propagate(log);
@@ -168,14 +178,22 @@ impl<'a> Domains<'a> {
 
     fn revise(&mut self, atom: &Atom, log: &mut impl FnMut(&Atom, Option<Variable>)) -> bool {
         let (network, variables) = (self.network, &atom.variables[..]);
-        let combinations = variables.iter().fold(1, |product: u64, &v| product.saturating_mul(self.count(v).into()));
-        let slots = |variable: Variable| network.starts[variable.index()]..network.starts[variable.index() + 1];
+        let combinations = variables
+            .iter()
+            .fold(1, |product: u64, &v| product.saturating_mul(self.count(v).into()));
+        let slots = |variable: Variable| {
+            network.starts[variable.index()]..network.starts[variable.index() + 1]
+        };
         variables.iter().for_each(|&variable| self.tallies[slots(variable)].fill(0));
         let mut live = 0;
         for tuple in atom.tuples.iter() {
-            if variables.iter().zip(tuple).all(|(&variable, &value)| self.contains(variable, value)) {
+            if variables.iter().zip(tuple).all(|(&variable, &value)| self.contains(variable, value))
+            {
                 live += 1;
-                variables.iter().zip(tuple).for_each(|(&v, &value)| self.tallies[network.slot(v, value)] += 1);
+                variables
+                    .iter()
+                    .zip(tuple)
+                    .for_each(|(&v, &value)| self.tallies[network.slot(v, value)] += 1);
             }
         }
         if live == if atom.forbidden { combinations } else { 0 } {

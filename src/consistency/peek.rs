@@ -35,15 +35,20 @@ pub fn run(instance: &Instance, options: &Options, meter: &Meter) -> Result<Find
         failures.extend(failed);
     }
     if !consistent {
-        let plan = options.proof.map(|_| replay(instance, &network, &failures, meter)).transpose()?;
-        return Ok(Finding::Inconsistent { trace: plan.map(Trace::Plan), counter_move: Vec::new() });
+        let plan =
+            options.proof.map(|_| replay(instance, &network, &failures, meter)).transpose()?;
+        return Ok(Finding::Inconsistent {
+            trace: plan.map(Trace::Plan),
+            counter_move: Vec::new(),
+        });
     }
     let only_value = |variable| {
         let value = (0..network.size(variable)).find(|&value| domains.contains(variable, value))?;
         (domains.count(variable) == 1).then_some((variable, value))
     };
     let is_csp = instance.is_finite() && instance.sentence.is_existential();
-    let model = instance.sentence.variables().map(only_value).collect::<Option<_>>().filter(|_| is_csp);
+    let model =
+        instance.sentence.variables().map(only_value).collect::<Option<_>>().filter(|_| is_csp);
     let removed = domains.removed().iter().filter(|_| options.tighten);
     Ok(Finding::Consistent { model, nogoods: removed.map(|&removed| vec![removed]).collect() })
 }
@@ -65,7 +70,8 @@ fn failed_peeks(
         for variable in indices.take_while(|&index| index < end.load(Relaxed)).map(Variable) {
             let universe = &instance.sort(variable).universe;
             let is_peek = |&value: &Value| {
-                domains.contains(variable, value) && !orbits::represented_by(universe, value).is_empty()
+                domains.contains(variable, value)
+                    && !orbits::represented_by(universe, value).is_empty()
             };
             let values: Vec<Value> = (0..network.size(variable)).filter(is_peek).collect();
             let mut fails = |&value: &Value| !domains.peek(variable, value, |_, _| {});
@@ -97,14 +103,24 @@ fn failed_peeks(
 ///
 /// Outside a peek, a variable's judgement is its domain. Inside a peek at x, it is a constraint on
 /// the variable and x, which is that small for the value peeked at.
-fn replay(instance: &Instance, network: &Network, failures: &Assignment, meter: &Meter) -> Result<Plan> {
+fn replay(
+    instance: &Instance,
+    network: &Network,
+    failures: &Assignment,
+    meter: &Meter,
+) -> Result<Plan> {
     let mut log = Log { instance, plan: Plan::default(), latest: HashMap::default(), last: 0 };
     let mut domains = Domains::new(network);
     let mut failures = failures.iter();
     while domains.propagate(|atom, narrowed| log.revise(atom, narrowed, None)) {
-        let Some(&(variable, value)) = failures.find(|&&(v, value)| domains.contains(v, value)) else { break };
+        let Some(&(variable, value)) = failures.find(|&&(v, value)| domains.contains(v, value))
+        else {
+            break;
+        };
         let before = log.plan.bytes();
-        domains.peek(variable, value, |atom, narrowed| log.revise(atom, narrowed, Some((variable, value))));
+        domains.peek(variable, value, |atom, narrowed| {
+            log.revise(atom, narrowed, Some((variable, value)))
+        });
         if let Some(&domain) = log.latest.get(&(variable, None)) {
             log.last = log.plan.join(domain, log.last);
         }
@@ -130,7 +146,8 @@ struct Log<'a> {
 impl Log<'_> {
     fn revise(&mut self, atom: &Atom, narrowed: Option<Variable>, peek: Peek) {
         let scope = self.instance.scope(atom.location);
-        let domain = |&v: &Variable| self.latest.get(&(v, peek)).or(self.latest.get(&(v, None))).copied();
+        let domain =
+            |&v: &Variable| self.latest.get(&(v, peek)).or(self.latest.get(&(v, None))).copied();
         let mut premises: Vec<usize> = scope.iter().filter_map(domain).collect();
         premises.push(self.plan.atom(atom.location, scope));
         let joined = self.plan.join_all(&premises);

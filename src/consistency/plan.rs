@@ -38,10 +38,18 @@ impl Plan {
             let scope = judgement.claim.scope();
             let step = match (judgement.rule, &instance.sentence.nodes()[judgement.location]) {
                 (Rule::Atom, _) => plan.atom(judgement.location, scope),
-                (Rule::Join(left, right) | Rule::Resolve(left, right), _) => plan.join(steps[left], steps[right]),
-                (Rule::Project(premise), _) => plan.project(steps[premise], |v| scope.binary_search(&v).is_ok()),
-                (Rule::Forall(premise), &Node::Bind(variable)) => plan.forall(steps[premise], variable),
-                (Rule::Forall(premise) | Rule::Up(premise) | Rule::Down(premise), _) => steps[premise],
+                (Rule::Join(left, right) | Rule::Resolve(left, right), _) => {
+                    plan.join(steps[left], steps[right])
+                }
+                (Rule::Project(premise), _) => {
+                    plan.project(steps[premise], |v| scope.binary_search(&v).is_ok())
+                }
+                (Rule::Forall(premise), &Node::Bind(variable)) => {
+                    plan.forall(steps[premise], variable)
+                }
+                (Rule::Forall(premise) | Rule::Up(premise) | Rule::Down(premise), _) => {
+                    steps[premise]
+                }
             };
             if judgement.claim.is_empty() {
                 return plan.ending_in(step);
@@ -91,9 +99,15 @@ impl Plan {
         self.narrow(premise, Operation::Forall(premise, variable), |other| other != variable)
     }
 
-    fn narrow(&mut self, premise: usize, operation: Operation, keep: impl Fn(Variable) -> bool) -> usize {
+    fn narrow(
+        &mut self,
+        premise: usize,
+        operation: Operation,
+        keep: impl Fn(Variable) -> bool,
+    ) -> usize {
         let wide = &self.steps[premise].scope;
-        let scope: Vec<Variable> = wide.iter().copied().filter(|&variable| keep(variable)).collect();
+        let scope: Vec<Variable> =
+            wide.iter().copied().filter(|&variable| keep(variable)).collect();
         if scope.len() == wide.len() { premise } else { self.push(operation, scope) }
     }
 
@@ -118,7 +132,9 @@ impl Plan {
         let mut layout = Layout::new(instance, Form::Constraint, meter);
         let mut placed = vec![0; used.len()];
         for index in (0..used.len()).filter(|&index| used[index]) {
-            let Some(step) = place(instance, &self.steps[index], &placed, &mut layout)? else { return Ok(None) };
+            let Some(step) = place(instance, &self.steps[index], &placed, &mut layout)? else {
+                return Ok(None);
+            };
             placed[index] = step;
             if layout.judgement(step).claim.is_empty() {
                 return Ok(Some(layout.finish(step)));
@@ -129,7 +145,12 @@ impl Plan {
 }
 
 /// Adds a step's judgement, and the flows that bring its premises to it.
-fn place(instance: &Instance, step: &Step, placed: &[usize], layout: &mut Layout) -> Result<Option<usize>> {
+fn place(
+    instance: &Instance,
+    step: &Step,
+    placed: &[usize],
+    layout: &mut Layout,
+) -> Result<Option<usize>> {
     let table = |layout: &Layout, premise: usize| match &layout.judgement(placed[premise]).claim {
         Claim::Constraint(constraint) => constraint.clone(),
         Claim::Clause(_) => unreachable!("a plan derives only constraints"),
@@ -140,17 +161,21 @@ fn place(instance: &Instance, step: &Step, placed: &[usize], layout: &mut Layout
             (Rule::Atom, location, constraint)
         }
         Operation::Join(left, right) => {
-            let Some((location, [a, b])) = layout.bring_together([placed[left], placed[right]])? else {
+            let Some((location, [a, b])) = layout.bring_together([placed[left], placed[right]])?
+            else {
                 return Ok(None);
             };
             (Rule::Join(a, b), location, table(layout, left).join(&table(layout, right))?)
         }
         Operation::Project(premise) => {
-            let projected = table(layout, premise).project(|v| step.scope.binary_search(&v).is_ok());
+            let projected =
+                table(layout, premise).project(|v| step.scope.binary_search(&v).is_ok());
             (Rule::Project(placed[premise]), layout.judgement(placed[premise]).location, projected)
         }
         Operation::Forall(premise, variable) => {
-            let Some(below) = layout.bring_under(placed[premise], variable)? else { return Ok(None) };
+            let Some(below) = layout.bring_under(placed[premise], variable)? else {
+                return Ok(None);
+            };
             let location = instance.sentence.binding(variable).location;
             (Rule::Forall(below), location, table(layout, premise).forall(variable))
         }

@@ -61,11 +61,20 @@ pub fn run(instance: &Instance, options: &Options, meter: &Meter) -> Result<Find
     let mut search = Search::new(instance, options, meter)?;
     let refuted = search.refutes()?;
     let mover = if refuted { Quantifier::Forall } else { Quantifier::Exists };
-    let block = instance.sentence.prefix().into_iter().next().filter(|(quantifier, _)| *quantifier == mover);
+    let block = instance
+        .sentence
+        .prefix()
+        .into_iter()
+        .next()
+        .filter(|(quantifier, _)| *quantifier == mover);
     let variables = block.into_iter().flat_map(|(_, variables)| variables);
-    let first_move = variables.map(|variable| (variable, search.values[variable.index()])).collect();
+    let first_move =
+        variables.map(|variable| (variable, search.values[variable.index()])).collect();
     Ok(if refuted {
-        Finding::Inconsistent { trace: search.trace.map(Trace::Derivation), counter_move: first_move }
+        Finding::Inconsistent {
+            trace: search.trace.map(Trace::Derivation),
+            counter_move: first_move,
+        }
     } else {
         Finding::Consistent { model: Some(first_move), nogoods: Vec::new() }
     })
@@ -94,7 +103,8 @@ impl<'a> Search<'a> {
         for (position, atom) in atoms.iter().enumerate() {
             let run = atom.variables.iter().max().map_or(0, |inner| run_of[inner.index()]);
             runs[run].atoms.push(position);
-            for variable in atom.variables.iter().filter(|variable| run_of[variable.index()] == run) {
+            for variable in atom.variables.iter().filter(|variable| run_of[variable.index()] == run)
+            {
                 watchers[variable.index()].push(position);
                 unset[position] += 1;
             }
@@ -128,18 +138,27 @@ impl<'a> Search<'a> {
                 (Frame::Forced(variable), outcome) => {
                     self.unset(variable);
                     match outcome {
-                        Some(found) if mentions(&found.0, variable) => Some(self.eliminate(variable, found)?),
+                        Some(found) if mentions(&found.0, variable) => {
+                            Some(self.eliminate(variable, found)?)
+                        }
                         outcome => outcome,
                     }
                 }
-                (Frame::Choice(variable, failed), outcome) => self.resume(variable, failed, outcome)?,
+                (Frame::Choice(variable, failed), outcome) => {
+                    self.resume(variable, failed, outcome)?
+                }
             };
         }
         Ok(outcome.is_some())
     }
 
     /// Goes on after one value of a variable has been searched.
-    fn resume(&mut self, variable: Variable, mut failed: Vec<Refutation>, outcome: Option<Refutation>) -> Result<Option<Refutation>> {
+    fn resume(
+        &mut self,
+        variable: Variable,
+        mut failed: Vec<Refutation>,
+        outcome: Option<Refutation>,
+    ) -> Result<Option<Refutation>> {
         self.unset(variable);
         let universal = self.instance.sentence.is_universal(variable);
         match outcome {
@@ -177,7 +196,9 @@ impl<'a> Search<'a> {
                 next += 1;
             } else if let Some(&first) = self.runs[run].inner.first() {
                 self.frames.push(Frame::Inner(run, 0));
-                self.queue.extend(self.runs[first].atoms.iter().rev().filter(|&&atom| self.unset[atom] <= 1));
+                self.queue.extend(
+                    self.runs[first].atoms.iter().rev().filter(|&&atom| self.unset[atom] <= 1),
+                );
                 (run, next) = (first, self.runs[first].variables.start);
             } else {
                 return Ok(None);
@@ -188,18 +209,26 @@ impl<'a> Search<'a> {
     /// Whether an atom is false, after setting its last variable if it leaves no choice.
     fn is_falsified(&mut self, position: usize) -> bool {
         let atom = &self.atoms[position];
-        let mut tuple: Vec<Value> = atom.variables.iter().map(|variable| self.values[variable.index()]).collect();
-        let Some(column) = atom.variables.iter().position(|variable| self.depths[variable.index()].is_none()) else {
+        let mut tuple: Vec<Value> =
+            atom.variables.iter().map(|variable| self.values[variable.index()]).collect();
+        let Some(column) =
+            atom.variables.iter().position(|variable| self.depths[variable.index()].is_none())
+        else {
             return atom.tuples.contains(&tuple) == atom.forbidden;
         };
         let variable = atom.variables[column];
-        let (allowed, forbidden): (Vec<Value>, Vec<Value>) = (0..self.instance.size(variable)).partition(|&value| {
-            tuple[column] = value;
-            atom.tuples.contains(&tuple) != atom.forbidden
-        });
+        let (allowed, forbidden): (Vec<Value>, Vec<Value>) = (0..self.instance.size(variable))
+            .partition(|&value| {
+                tuple[column] = value;
+                atom.tuples.contains(&tuple) != atom.forbidden
+            });
         let (value, is_false) = match (&allowed[..], forbidden.first()) {
             (&[only], _) if !self.instance.sentence.is_universal(variable) => (only, false),
-            (_, Some(&value)) if allowed.is_empty() || self.instance.sentence.is_universal(variable) => (value, true),
+            (_, Some(&value))
+                if allowed.is_empty() || self.instance.sentence.is_universal(variable) =>
+            {
+                (value, true)
+            }
             _ => return false,
         };
         self.reasons[variable.index()] = position;
@@ -211,8 +240,11 @@ impl<'a> Search<'a> {
     fn is_idle(&self, variable: Variable) -> bool {
         let watchers = &self.watchers[variable.index()];
         let always_holds = |atom: &Atom| {
-            let clashes = |(v, &value): (&Variable, &Value)| self.depths[v.index()].is_some() && self.values[v.index()] != value;
-            atom.forbidden && atom.tuples.iter().all(|tuple| atom.variables.iter().zip(tuple).any(clashes))
+            let clashes = |(v, &value): (&Variable, &Value)| {
+                self.depths[v.index()].is_some() && self.values[v.index()] != value
+            };
+            atom.forbidden
+                && atom.tuples.iter().all(|tuple| atom.variables.iter().zip(tuple).any(clashes))
         };
         watchers.len() == self.instance.sentence.binding(variable).occurrences.len()
             && watchers.iter().all(|&atom| always_holds(&self.atoms[atom]))
@@ -238,13 +270,18 @@ impl<'a> Search<'a> {
         if self.instance.sentence.is_universal(variable) {
             // A ∀-branch must follow S, so the deeper variables go first. All of them were forced.
             let deeper = |nogood: &Assignment, depths: &[Option<usize>]| {
-                let variables = nogood.iter().map(|&(other, _)| other).filter(|&other| other > variable);
+                let variables =
+                    nogood.iter().map(|&(other, _)| other).filter(|&other| other > variable);
                 variables.max_by_key(|other| depths[other.index()])
             };
             while let Some(forced) = deeper(&found.0, &self.depths) {
                 found = self.eliminate(forced, found)?;
             }
-            return self.note(Reason::Reduce(variable), resolve([&found.0[..]].into_iter(), variable), &[found.1]);
+            return self.note(
+                Reason::Reduce(variable),
+                resolve([&found.0[..]].into_iter(), variable),
+                &[found.1],
+            );
         }
         let (chosen, mut cases) = (self.values[variable.index()], vec![found]);
         for value in (0..self.instance.size(variable)).filter(|&value| value != chosen) {
@@ -257,19 +294,32 @@ impl<'a> Search<'a> {
 
     fn falsify(&mut self, position: usize) -> Result<Refutation> {
         let atom = &self.atoms[position];
-        let mut nogood: Assignment = atom.variables.iter().map(|&v| (v, self.values[v.index()])).collect();
+        let mut nogood: Assignment =
+            atom.variables.iter().map(|&v| (v, self.values[v.index()])).collect();
         nogood.sort_unstable();
         self.note(Reason::Atom(atom.location), nogood, &[])
     }
 
     fn branch(&mut self, variable: Variable, cases: &[Refutation]) -> Result<Refutation> {
         let premises: Vec<usize> = cases.iter().map(|case| case.1).collect();
-        self.note(Reason::Branch(variable), resolve(cases.iter().map(|case| &case.0[..]), variable), &premises)
+        self.note(
+            Reason::Branch(variable),
+            resolve(cases.iter().map(|case| &case.0[..]), variable),
+            &premises,
+        )
     }
 
-    fn note(&mut self, reason: Reason, nogood: Assignment, premises: &[usize]) -> Result<Refutation> {
+    fn note(
+        &mut self,
+        reason: Reason,
+        nogood: Assignment,
+        premises: &[usize],
+    ) -> Result<Refutation> {
         let Some(trace) = &mut self.trace else { return Ok(Refutation(nogood, 0)) };
-        self.meter.charge("the trace of the search", Derivation::bytes_for(nogood.len(), premises.len()))?;
+        self.meter.charge(
+            "the trace of the search",
+            Derivation::bytes_for(nogood.len(), premises.len()),
+        )?;
         let step = trace.push(reason, &nogood, premises);
         Ok(Refutation(nogood, step))
     }

@@ -33,7 +33,11 @@ impl Trie {
     }
 
     /// The label of a nogood that is part of `values`, other than the label `except`.
-    pub fn find_inside(&self, values: &[(Variable, Value)], except: Option<usize>) -> Option<usize> {
+    pub fn find_inside(
+        &self,
+        values: &[(Variable, Value)],
+        except: Option<usize>,
+    ) -> Option<usize> {
         let mut pending = smallvec::SmallVec::<[(u32, usize); 32]>::from_slice(&[(0, 0)]);
         while let Some((node, start)) = pending.pop() {
             let label = self.labels[node as usize];
@@ -41,7 +45,9 @@ impl Trie {
                 return Some(label as usize);
             }
             for (at, &(variable, value)) in values.iter().enumerate().skip(start) {
-                pending.extend(self.children.get(&(node, variable, value)).map(|&child| (child, at + 1)));
+                pending.extend(
+                    self.children.get(&(node, variable, value)).map(|&child| (child, at + 1)),
+                );
             }
         }
         None

@@ -51,7 +51,9 @@ impl Unions {
         for whole in 0..unions.sets.len() {
             let mut traces: HashMap<usize, Set> = HashMap::default();
             for &variable in &unions.sets[whole] {
-                incident[variable.index()].iter().for_each(|&edge| traces.entry(edge).or_default().push(variable));
+                incident[variable.index()]
+                    .iter()
+                    .for_each(|&edge| traces.entry(edge).or_default().push(variable));
             }
             let mut traces: Vec<&Set> = traces.values().collect();
             traces.sort_unstable();
@@ -101,7 +103,9 @@ fn components<'a>(edges: &[&'a Set], incident: &[Vec<usize>]) -> Vec<Vec<&'a Set
         while let Some(edge) = pending.pop() {
             if !std::mem::replace(&mut taken[edge], true) {
                 component.push(edges[edge]);
-                let fresh = edges[edge].iter().filter(|v| !std::mem::replace(&mut reached[v.index()], true));
+                let fresh = edges[edge]
+                    .iter()
+                    .filter(|v| !std::mem::replace(&mut reached[v.index()], true));
                 pending.extend(fresh.flat_map(|variable| &incident[variable.index()]));
             }
         }
@@ -143,7 +147,11 @@ fn unions_of(sets: &[&Set], k: usize, meter: &Meter) -> Result<Vec<Set>> {
                 }
             }
             if !meter.has_room(bytes) {
-                return Err(meter.refusal(&format!("the tables of cover for k = {k}"), "at least", bytes));
+                return Err(meter.refusal(
+                    &format!("the tables of cover for k = {k}"),
+                    "at least",
+                    bytes,
+                ));
             }
         }
         newest = newest.end..unions.len();

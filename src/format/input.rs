@@ -1,9 +1,10 @@
-//! Reads any input as clauses, knowing its format by its content.
+//! Reads any input, knowing its format by its content.
 
-use super::Source;
 use super::dimacs::{self, Reading};
+use super::{Source, structured};
 use crate::error::Result;
 use crate::formula::Formula;
+use crate::qcsp::Instance;
 
 /// An input in clauses.
 pub struct Input {
@@ -13,7 +14,28 @@ pub struct Input {
     pub warning: Option<String>,
 }
 
-pub fn read(source: Source, how: &Reading) -> Result<Input> {
+pub fn read(mut source: Source, how: &Reading) -> Result<Input> {
+    if structured::is_instance(source.peek()?) {
+        let instance = structured::read(source)?;
+        let formula = instance.to_formula()?;
+        return Ok(Input { formula, names: structured::names::lines(&instance), warning: None });
+    }
     let (formula, warning) = dimacs::read(source, how)?;
     Ok(Input { formula, names: Vec::new(), warning })
+}
+
+/// An input as a sentence.
+pub struct Written {
+    pub instance: Instance,
+    /// The formula, if the input is DIMACS or QDIMACS.
+    pub formula: Option<Formula>,
+    pub warning: Option<String>,
+}
+
+pub fn read_sentence(mut source: Source, how: &Reading) -> Result<Written> {
+    if structured::is_instance(source.peek()?) {
+        return Ok(Written { instance: structured::read(source)?, formula: None, warning: None });
+    }
+    let (formula, warning) = dimacs::read(source, how)?;
+    Ok(Written { instance: Instance::from_formula(&formula), formula: Some(formula), warning })
 }

@@ -1,9 +1,9 @@
 //! The QCSP translation of clauses (Definition 4.2 of H. Chen, "Beyond Q-resolution and prenex
 //! form"): each becomes an atom whose relation forbids one tuple.
 
+use super::miniscope::{Scope, ScopeTree};
 use super::{Builder, Instance, RelationId, SortId, Structure, Tuples, Value, Variable};
 use crate::formula::{Formula, HashMap, Lit, Quantifier, Var};
-use crate::miniscope::{Scope, ScopeTree};
 
 /// The widest clause whose relation is named after its signs.
 const WIDEST_SPELLED: usize = 32;
@@ -43,7 +43,9 @@ impl ClauseBuilder {
         let relation = *self.relations.entry(falsifying).or_insert_with_key(|tuple| {
             let name = match tuple.len() {
                 0 => "False".to_string(),
-                1..=WIDEST_SPELLED => "Or_".chars().chain(tuple.iter().map(|&v| ['p', 'n'][v as usize])).collect(),
+                1..=WIDEST_SPELLED => {
+                    "Or_".chars().chain(tuple.iter().map(|&v| ['p', 'n'][v as usize])).collect()
+                }
                 _ => format!("Or_{count}"),
             };
             let sorts = vec![self.sort; tuple.len()];
@@ -72,7 +74,8 @@ impl Numbered {
     }
 
     fn clause(&mut self, clause: &[Lit]) {
-        self.builder.clause(clause.iter().map(|lit| (self.variables[&lit.var()], lit.is_positive())));
+        self.builder
+            .clause(clause.iter().map(|lit| (self.variables[&lit.var()], lit.is_positive())));
     }
 }
 
@@ -80,7 +83,10 @@ impl Instance {
     /// The formula as it stands, but for its tautologies, with each variable named by its number.
     pub fn from_formula(formula: &Formula) -> Instance {
         let mut numbered = Numbered::default();
-        formula.closed_prefix().iter().for_each(|block| numbered.bind(block.quantifier, &block.vars));
+        formula
+            .closed_prefix()
+            .iter()
+            .for_each(|block| numbered.bind(block.quantifier, &block.vars));
         numbered.builder.tree.open_conjunction();
         formula.clauses().for_each(|clause| numbered.clause(clause));
         numbered.builder.finish()
@@ -91,7 +97,8 @@ impl Instance {
         let tree = ScopeTree::new(&formula.closed_prefix(), formula.clauses());
         let mut numbered = Numbered::default();
         let top = numbered.builder.tree.mark();
-        let mut pending: Vec<(usize, usize)> = tree.roots.iter().rev().map(|&root| (root, top)).collect();
+        let mut pending: Vec<(usize, usize)> =
+            tree.roots.iter().rev().map(|&root| (root, top)).collect();
         while let Some((node, mark)) = pending.pop() {
             numbered.builder.tree.close_to(mark);
             match &tree.nodes[node] {

@@ -24,7 +24,12 @@ impl Constraint {
         let (scope, sizes): (Vec<Variable>, Vec<Value>) = scope.into_iter().unzip();
         let twice = 2 * tuples.len() as u64;
         if twice + u64::from(forbidden) > product_size(&sizes) {
-            return Constraint { scope, tuples: tuples.complement(&sizes), sizes, forbidden: !forbidden };
+            return Constraint {
+                scope,
+                tuples: tuples.complement(&sizes),
+                sizes,
+                forbidden: !forbidden,
+            };
         }
         Constraint { scope, sizes, tuples, forbidden }
     }
@@ -71,7 +76,10 @@ impl Constraint {
 
     /// Calls `visit` on tuples over the first few variables, whose extensions are exactly the
     /// forbidden assignments. There are few of them even when the allowed tuples are listed.
-    pub fn forbidden_prefixes<E>(&self, mut visit: impl FnMut(&[Value]) -> Result<(), E>) -> Result<(), E> {
+    pub fn forbidden_prefixes<E>(
+        &self,
+        mut visit: impl FnMut(&[Value]) -> Result<(), E>,
+    ) -> Result<(), E> {
         if self.forbidden {
             return self.tuples.iter().try_for_each(visit);
         }
@@ -109,7 +117,8 @@ impl Constraint {
             (0..self.scope.len()).partition(|&column| keep(self.scope[column]));
         let mut tuples = self.tuples.select(&kept);
         if every {
-            let extensions = product_size(&dropped.iter().map(|&c| self.sizes[c]).collect::<Vec<_>>());
+            let extensions =
+                product_size(&dropped.iter().map(|&c| self.sizes[c]).collect::<Vec<_>>());
             let grouped = self.tuples.select(&[&kept[..], &dropped].concat());
             let is_whole = |row: &&[Value]| grouped.starting_with(row).len() as u64 == extensions;
             tuples = Tuples::new(kept.len(), tuples.iter().filter(is_whole));
@@ -129,7 +138,9 @@ impl Constraint {
             Tuples::new(scope.len(), left.iter().chain(right.iter()))
         } else if second.forbidden {
             let columns = places(&scope, second.scope.iter().copied());
-            let passes = |row: &&[Value]| second.allows(&columns.iter().map(|&c| row[c]).collect::<Vec<_>>());
+            let passes = |row: &&[Value]| {
+                second.allows(&columns.iter().map(|&c| row[c]).collect::<Vec<_>>())
+            };
             Tuples::new(scope.len(), first.extend(&scope)?.iter().filter(passes))
         } else {
             first.match_with(second, &scope)?
@@ -150,7 +161,10 @@ impl Constraint {
         let (added, sizes): (Vec<Variable>, Vec<Value>) =
             scope.iter().copied().filter(|&(variable, _)| self.column(variable).is_none()).unzip();
         check_join(product_size(&sizes).saturating_mul(self.tuples.len() as u64), scope.len())?;
-        let rows = self.tuples.iter().flat_map(|row| product(&sizes).map(move |rest| [row, &rest].concat()));
+        let rows = self
+            .tuples
+            .iter()
+            .flat_map(|row| product(&sizes).map(move |rest| [row, &rest].concat()));
         Ok(arrange(scope, self.scope.iter().chain(&added).copied(), rows))
     }
 
@@ -160,11 +174,16 @@ impl Constraint {
             (0..other.scope.len()).partition(|&column| self.column(other.scope[column]).is_some());
         let key: Vec<usize> = shared.iter().filter_map(|&c| self.column(other.scope[c])).collect();
         let grouped = other.tuples.select(&[&shared[..], &added].concat());
-        let partners = |row: &[Value]| grouped.starting_with(&key.iter().map(|&c| row[c]).collect::<Vec<_>>());
+        let partners =
+            |row: &[Value]| grouped.starting_with(&key.iter().map(|&c| row[c]).collect::<Vec<_>>());
         check_join(self.tuples.iter().map(|row| partners(row).len() as u64).sum(), scope.len())?;
         let skipped = key.len();
-        let rows = self.tuples.iter().flat_map(|row| partners(row).map(move |rest| [row, &rest[skipped..]].concat()));
-        let order = self.scope.iter().copied().chain(added.iter().map(|&column| other.scope[column]));
+        let rows = self
+            .tuples
+            .iter()
+            .flat_map(|row| partners(row).map(move |rest| [row, &rest[skipped..]].concat()));
+        let order =
+            self.scope.iter().copied().chain(added.iter().map(|&column| other.scope[column]));
         Ok(arrange(scope, order, rows))
     }
 }
@@ -236,11 +255,15 @@ mod tests {
             a.forbidden_prefixes(collect).unwrap();
             for values in product(&SIZES) {
                 assert_eq!(holds(&joined, &values), holds(&a, &values) && holds(&b, &values));
-                let with = |value| holds(&a, &[&values[..at], &[value], &values[at + 1..]].concat());
+                let with =
+                    |value| holds(&a, &[&values[..at], &[value], &values[at + 1..]].concat());
                 assert_eq!(holds(&some, &values), (0..SIZES[at]).any(with));
                 assert_eq!(holds(&every, &values), (0..SIZES[at]).all(with));
                 let tuple = restrict(&a, &values);
-                assert_eq!(a.allows(&tuple), !prefixes.iter().any(|prefix| tuple.starts_with(prefix)));
+                assert_eq!(
+                    a.allows(&tuple),
+                    !prefixes.iter().any(|prefix| tuple.starts_with(prefix))
+                );
             }
             assert_eq!(a.is_empty(), product(&SIZES).all(|values| !holds(&a, &values)));
         }

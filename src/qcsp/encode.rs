@@ -45,10 +45,15 @@ impl Instance {
     pub fn to_formula(&self) -> Result<Formula> {
         self.require_finite("a translation to clauses")?;
         let starts = self.bit_starts();
-        let var = |variable: Variable, bit| Var::from_index((starts[variable.index()] + bit) as usize + 1);
-        let bits = |&variable: &Variable| (0..bit_count(self.size(variable))).map(move |bit| var(variable, bit));
+        let var = |variable: Variable, bit| {
+            Var::from_index((starts[variable.index()] + bit) as usize + 1)
+        };
+        let bits = |&variable: &Variable| {
+            (0..bit_count(self.size(variable))).map(move |bit| var(variable, bit))
+        };
         let prefix = self.sentence.prefix().into_iter();
-        let blocks = prefix.map(|(quantifier, block)| (quantifier, block.iter().flat_map(bits).collect()));
+        let blocks =
+            prefix.map(|(quantifier, block)| (quantifier, block.iter().flat_map(bits).collect()));
         let mut formula = Formula::with_prefix(blocks)?;
         let mut clause: Vec<Lit> = Vec::new();
         for (_, constraint) in self.constraints() {
@@ -59,7 +64,9 @@ impl Instance {
                     clause.extend(bits.map(|(bit, set)| var(variable, bit).lit(!set)));
                 }
                 if formula.clauses.lits.len() + formula.clauses.len() > MAX_SIZE {
-                    return Err(Error::limit("the translation to clauses has more than 2^26 literals"));
+                    return Err(Error::limit(
+                        "the translation to clauses has more than 2^26 literals",
+                    ));
                 }
                 formula.add_clause(&clause)
             })?;

@@ -4,7 +4,7 @@
 mod clausal;
 mod constraint;
 pub mod encode;
-mod names;
+pub mod miniscope;
 pub mod proof;
 mod sentence;
 mod structure;
@@ -14,7 +14,6 @@ mod tighten;
 
 pub use clausal::ClauseBuilder;
 pub use constraint::Constraint;
-pub use names::Names;
 pub use sentence::{Builder, Location, Node, Sentence, Variable};
 pub use structure::{Builtin, Meaning, Relation, RelationId, Sort, SortId, Structure, Universe};
 
@@ -65,7 +64,9 @@ impl Instance {
     /// The relation and the arguments of the atom at a location.
     pub fn atom(&self, location: Location) -> Option<(&Relation, &[Variable])> {
         match self.sentence.nodes().get(location)? {
-            Node::Atom(relation, arguments) => Some((self.structure.relation(*relation), arguments)),
+            Node::Atom(relation, arguments) => {
+                Some((self.structure.relation(*relation), arguments))
+            }
             _ => None,
         }
     }

@@ -10,6 +10,8 @@ pub enum Form {
 }
 
 impl Form {
+    pub const ALL: [Form; 2] = [Form::Constraint, Form::Clause];
+
     pub fn name(self) -> &'static str {
         match self {
             Form::Constraint => "constraint",
@@ -39,7 +41,9 @@ impl Rule {
         let premises = match self {
             Rule::Atom => [None, None],
             Rule::Join(left, right) | Rule::Resolve(left, right) => [Some(left), Some(right)],
-            Rule::Project(only) | Rule::Forall(only) | Rule::Up(only) | Rule::Down(only) => [Some(only), None],
+            Rule::Project(only) | Rule::Forall(only) | Rule::Up(only) | Rule::Down(only) => {
+                [Some(only), None]
+            }
         };
         premises.into_iter().flatten()
     }
@@ -83,6 +87,11 @@ pub struct Proof {
 }
 
 impl Proof {
+    pub fn describe(&self, sentence: &Sentence) -> String {
+        let (form, width, length) = (self.form.name(), self.width(), self.length(sentence));
+        format!("a {form} judgement proof of width {width} and length {length}")
+    }
+
     /// The most variables in a judgement.
     pub fn width(&self) -> usize {
         self.judgements.iter().map(|judgement| judgement.claim.scope().len()).max().unwrap_or(0)

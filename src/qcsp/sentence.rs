@@ -67,7 +67,9 @@ impl Sentence {
         (upper..self.end(upper)).contains(&lower)
     }
 
-    pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable> + DoubleEndedIterator + use<> {
+    pub fn variables(
+        &self,
+    ) -> impl ExactSizeIterator<Item = Variable> + DoubleEndedIterator + use<> {
         (0..self.bindings.len() as u32).map(Variable)
     }
 
@@ -140,7 +142,12 @@ pub struct Builder {
 
 impl Default for Builder {
     fn default() -> Builder {
-        Builder { nodes: vec![Node::And], family: vec![(0, 0)], open: vec![0], bindings: Vec::new() }
+        Builder {
+            nodes: vec![Node::And],
+            family: vec![(0, 0)],
+            open: vec![0],
+            bindings: Vec::new(),
+        }
     }
 }
 
@@ -165,10 +172,22 @@ impl Builder {
     }
 
     /// Opens a quantifier. Exactly one node must be put under it.
-    pub fn open_quantifier(&mut self, quantifier: Quantifier, name: &str, sort: SortId) -> Variable {
+    pub fn open_quantifier(
+        &mut self,
+        quantifier: Quantifier,
+        name: &str,
+        sort: SortId,
+    ) -> Variable {
         let variable = Variable(self.bindings.len() as u32);
         let name = name.into();
-        self.bindings.push(Binding { name, sort, quantifier, location: 0, hidden: false, occurrences: Vec::new() });
+        self.bindings.push(Binding {
+            name,
+            sort,
+            quantifier,
+            location: 0,
+            hidden: false,
+            occurrences: Vec::new(),
+        });
         self.push(Node::Bind(variable));
         self.open.push(self.nodes.len() as u32 - 1);
         variable
@@ -199,7 +218,8 @@ impl Builder {
         // The depth that the children of each node have once lone conjunctions are gone.
         let mut below = vec![0; self.nodes.len()];
         let mut path: Vec<Location> = Vec::new();
-        for (at, (node, (parent, children))) in self.nodes.into_iter().zip(self.family).enumerate() {
+        for (at, (node, (parent, children))) in self.nodes.into_iter().zip(self.family).enumerate()
+        {
             let (location, depth) = (sentence.nodes.len(), below[parent as usize]);
             below[at] = depth;
             match &node {

@@ -52,7 +52,10 @@ pub enum Builtin {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Meaning {
     /// The tuples that the relation holds, or all that it does not hold if `forbidden`.
-    Listed { tuples: Tuples, forbidden: bool },
+    Listed {
+        tuples: Tuples,
+        forbidden: bool,
+    },
     Builtin(Builtin),
 }
 
@@ -122,7 +125,8 @@ impl Structure {
 
     /// The built-in relation of this name on this sort.
     pub fn builtin(&self, name: &str, sort: SortId) -> Option<RelationId> {
-        let mut builtins = self.relations.iter().take_while(|r| matches!(r.meaning, Meaning::Builtin(_)));
+        let mut builtins =
+            self.relations.iter().take_while(|r| matches!(r.meaning, Meaning::Builtin(_)));
         let at = builtins.position(|relation| &*relation.name == name && relation.sorts[0] == sort);
         at.map(|at| RelationId(at as u32))
     }
@@ -136,9 +140,11 @@ impl Structure {
 /// The tuples that agree wherever `arguments` repeats a variable, with a column for each variable
 /// of `scope`, which is `arguments` sorted and without repeats.
 pub(super) fn identify(tuples: &Tuples, arguments: &[Variable], scope: &[Variable]) -> Tuples {
-    let places: Vec<usize> = arguments.iter().map(|v| scope.partition_point(|other| other < v)).collect();
+    let places: Vec<usize> =
+        arguments.iter().map(|v| scope.partition_point(|other| other < v)).collect();
     let mut columns = vec![0; scope.len()];
     places.iter().enumerate().for_each(|(column, &place)| columns[place] = column);
-    let agrees = |row: &&[Value]| row.iter().zip(&places).all(|(&v, &place)| v == row[columns[place]]);
+    let agrees =
+        |row: &&[Value]| row.iter().zip(&places).all(|(&v, &place)| v == row[columns[place]]);
     Tuples::new(arguments.len(), tuples.iter().filter(agrees)).select(&columns)
 }

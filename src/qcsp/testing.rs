@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 
-use super::{Builder, Instance, Location, Meaning, Node, SortId, Structure, Tuples, Value, Variable};
+use super::{
+    Builder, Instance, Location, Meaning, Node, SortId, Structure, Tuples, Value, Variable,
+};
 use crate::format::{Source, structured};
 use crate::formula::Quantifier;
 use crate::relation::tuples::product;
@@ -13,7 +15,7 @@ pub const EXAMPLE: &str = "sort e = a b c\nsort u = d e f\n\
     sentence exists x:e . forall y:u . (E(x, y) & exists x:e . E(x, y))\n";
 
 pub fn source(text: &str) -> Source {
-    Source::from_bytes("test", text.as_bytes().to_vec()).unwrap()
+    Source::from_bytes("test", text)
 }
 
 pub fn parse(text: &str) -> Instance {
@@ -31,7 +33,8 @@ pub fn children(instance: &Instance, location: Location) -> Vec<Location> {
 pub fn holds(instance: &Instance, location: Location, values: &[Value]) -> bool {
     let (relation, arguments) = instance.atom(location).unwrap();
     let Meaning::Listed { tuples, forbidden } = &relation.meaning else { panic!("not finite") };
-    let matches = |row: &[Value]| arguments.iter().zip(row).all(|(v, &value)| values[v.index()] == value);
+    let matches =
+        |row: &[Value]| arguments.iter().zip(row).all(|(v, &value)| values[v.index()] == value);
     tuples.iter().any(matches) != *forbidden
 }
 
@@ -41,18 +44,30 @@ pub fn truth(instance: &Instance) -> bool {
 
 /// The truth value when the `fixed` variables have no other value to choose.
 pub fn truth_given(instance: &Instance, fixed: &[(Variable, Value)]) -> bool {
-    fn evaluate(instance: &Instance, at: Location, fixed: &[(Variable, Value)], values: &mut [Value]) -> bool {
+    fn evaluate(
+        instance: &Instance,
+        at: Location,
+        fixed: &[(Variable, Value)],
+        values: &mut [Value],
+    ) -> bool {
         match instance.sentence.nodes()[at] {
             Node::Atom(..) => holds(instance, at, values),
-            Node::And => children(instance, at).into_iter().all(|child| evaluate(instance, child, fixed, values)),
+            Node::And => children(instance, at)
+                .into_iter()
+                .all(|child| evaluate(instance, child, fixed, values)),
             Node::Bind(variable) => {
                 let given = fixed.iter().find(|&&(other, _)| other == variable);
-                let mut choices = given.map_or(0..instance.size(variable), |&(_, value)| value..value + 1);
+                let mut choices =
+                    given.map_or(0..instance.size(variable), |&(_, value)| value..value + 1);
                 let wins = |value| {
                     values[variable.index()] = value;
                     evaluate(instance, at + 1, fixed, values)
                 };
-                if instance.sentence.is_universal(variable) { choices.all(wins) } else { choices.any(wins) }
+                if instance.sentence.is_universal(variable) {
+                    choices.all(wins)
+                } else {
+                    choices.any(wins)
+                }
             }
         }
     }
@@ -62,7 +77,8 @@ pub fn truth_given(instance: &Instance, fixed: &[(Variable, Value)]) -> bool {
 /// The assignments to all variables that satisfy all atoms.
 pub fn solutions(instance: &Instance) -> Vec<Vec<Value>> {
     let sizes: Vec<Value> = instance.sentence.variables().map(|v| instance.size(v)).collect();
-    let solves = |values: &Vec<Value>| instance.sentence.atoms().all(|(at, ..)| holds(instance, at, values));
+    let solves =
+        |values: &Vec<Value>| instance.sentence.atoms().all(|(at, ..)| holds(instance, at, values));
     product(&sizes).filter(solves).collect()
 }
 
@@ -119,7 +135,8 @@ struct Maker {
 impl Maker {
     fn scope(&mut self, mut visible: Vec<(String, Variable)>) {
         let mark = self.builder.mark();
-        let count = if self.shape.prenex { self.random.usize(3..=6) } else { self.random.usize(1..=3) };
+        let count =
+            if self.shape.prenex { self.random.usize(3..=6) } else { self.random.usize(1..=3) };
         for _ in 0..count.min(self.left) {
             self.left -= 1;
             let universal = self.shape.universals && self.random.u8(..4) == 0;
@@ -147,8 +164,10 @@ impl Maker {
         if !self.shape.clausal && self.random.u8(..12) == 0 {
             arguments.push(arguments[0]);
         }
-        let sorts: Vec<SortId> = arguments.iter().map(|&variable| self.builder.sort(variable)).collect();
-        let sizes: Vec<Value> = sorts.iter().map(|&s| self.structure.sort(s).elements().len() as Value).collect();
+        let sorts: Vec<SortId> =
+            arguments.iter().map(|&variable| self.builder.sort(variable)).collect();
+        let sizes: Vec<Value> =
+            sorts.iter().map(|&s| self.structure.sort(s).elements().len() as Value).collect();
         let forbidden = self.shape.clausal || self.random.bool();
         let rows: Vec<Vec<Value>> = if self.shape.clausal {
             vec![sizes.iter().map(|_| self.random.u32(..2)).collect()]
@@ -157,7 +176,8 @@ impl Maker {
             product(&sizes).filter(|_| (self.random.f32() < tightness) == forbidden).collect()
         };
         let name = format!("R{}", self.structure.relations.len());
-        let relation = self.structure.add_relation(&name, sorts, Tuples::new(sizes.len(), rows), forbidden);
+        let relation =
+            self.structure.add_relation(&name, sorts, Tuples::new(sizes.len(), rows), forbidden);
         self.builder.atom(relation, arguments);
     }
 }

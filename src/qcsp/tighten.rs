@@ -12,7 +12,9 @@ impl Instance {
         let (sentence, nodes) = (&self.sentence, self.sentence.nodes());
         // Below a run of quantifiers, so that a prenex sentence stays prenex.
         let mut bodies: Vec<Location> = (0..nodes.len()).collect();
-        for location in (0..nodes.len()).rev().filter(|&location| matches!(nodes[location], Node::Bind(_))) {
+        for location in
+            (0..nodes.len()).rev().filter(|&location| matches!(nodes[location], Node::Bind(_)))
+        {
             bodies[location] = bodies[location + 1];
         }
         let mut added: BTreeMap<(Location, Vec<Variable>), Vec<Vec<Value>>> = BTreeMap::new();
@@ -23,8 +25,10 @@ impl Instance {
             }
         }
         let mut added = added.into_iter().peekable();
-        let taken: HashSet<&str> = self.structure.relations.iter().map(|relation| &*relation.name).collect();
-        let mut names = (1u64..).map(|n| format!("Derived_{n}")).filter(|name| !taken.contains(&**name));
+        let taken: HashSet<&str> =
+            self.structure.relations.iter().map(|relation| &*relation.name).collect();
+        let mut names =
+            (1u64..).map(|n| format!("Derived_{n}")).filter(|name| !taken.contains(&**name));
         let (mut structure, mut builder) = (self.structure.clone(), Builder::default());
         let mut marks = vec![builder.mark()];
         for (location, node) in nodes.iter().enumerate() {
@@ -43,7 +47,10 @@ impl Instance {
             while let Some(((_, scope), rows)) = added.next_if(|((at, _), _)| *at == location) {
                 let sorts = scope.iter().map(|&variable| sentence.binding(variable).sort).collect();
                 let name = names.next().unwrap_or_default();
-                builder.atom(structure.add_relation(&name, sorts, Tuples::new(scope.len(), rows), true), scope);
+                builder.atom(
+                    structure.add_relation(&name, sorts, Tuples::new(scope.len(), rows), true),
+                    scope,
+                );
             }
         }
         Instance { structure, sentence: builder.finish() }

@@ -3,5 +3,6 @@
 mod cover;
 pub mod kernel;
 mod table;
+pub mod tuples;
 
 pub use table::Table;

@@ -16,7 +16,8 @@ impl Tuples {
     /// The set of the `count` tuples that stand end to end in `values`, in any order.
     pub fn from_flat(arity: usize, count: usize, values: &[Value]) -> Tuples {
         debug_assert_eq!(arity * count, values.len());
-        let mut rows: Vec<&[Value]> = (0..count).map(|row| &values[row * arity..][..arity]).collect();
+        let mut rows: Vec<&[Value]> =
+            (0..count).map(|row| &values[row * arity..][..arity]).collect();
         rows.sort_unstable();
         rows.dedup();
         Tuples { arity, len: rows.len(), values: rows.concat() }
@@ -45,7 +46,10 @@ impl Tuples {
     }
 
     /// The tuples that start with `prefix`.
-    pub fn starting_with<'a>(&'a self, prefix: &[Value]) -> impl ExactSizeIterator<Item = &'a [Value]> + use<'a> {
+    pub fn starting_with<'a>(
+        &'a self,
+        prefix: &[Value],
+    ) -> impl ExactSizeIterator<Item = &'a [Value]> + use<'a> {
         let start = self.partition_point(|row| &row[..prefix.len()] < prefix);
         let end = self.partition_point(|row| &row[..prefix.len()] <= prefix);
         (start..end).map(|row| self.get(row))

@@ -54,9 +54,16 @@ impl Hypergraph {
 
     /// Eliminates a block of variables, which must be ascending. `visit` sees each bag, and returns
     /// the steps that it took.
-    pub fn eliminate(&mut self, block: &[Variable], order: Order, mut visit: impl FnMut(&[Variable]) -> usize) {
-        let mut keys: Vec<usize> = block.iter().map(|&variable| self.key(variable, order)).collect();
-        let mut heap: BinaryHeap<_> = keys.iter().zip(0..).map(|(&key, at)| (Reverse(key), at)).collect();
+    pub fn eliminate(
+        &mut self,
+        block: &[Variable],
+        order: Order,
+        mut visit: impl FnMut(&[Variable]) -> usize,
+    ) {
+        let mut keys: Vec<usize> =
+            block.iter().map(|&variable| self.key(variable, order)).collect();
+        let mut heap: BinaryHeap<_> =
+            keys.iter().zip(0..).map(|(&key, at)| (Reverse(key), at)).collect();
         while let Some((Reverse(key), at)) = heap.pop() {
             let variable: Variable = block[at];
             if self.gone[variable.index()] || key != keys[at] {
@@ -64,7 +71,11 @@ impl Hypergraph {
             }
             if self.steps_left == 0 {
                 let left = (0..self.gone.len() as u32).map(Variable);
-                visit(&left.filter(|v| !self.gone[v.index()] && self.loads[v.index()] > 0).collect::<Vec<_>>());
+                visit(
+                    &left
+                        .filter(|v| !self.gone[v.index()] && self.loads[v.index()] > 0)
+                        .collect::<Vec<_>>(),
+                );
                 self.gone.fill(true);
                 return;
             }
@@ -77,7 +88,11 @@ impl Hypergraph {
             self.gone[variable.index()] = true;
             bag.retain(|&other| other != variable);
             self.add(bag.clone());
-            for at in bag.iter().filter(|_| order == Order::Greedy).filter_map(|v| block.binary_search(v).ok()) {
+            for at in bag
+                .iter()
+                .filter(|_| order == Order::Greedy)
+                .filter_map(|v| block.binary_search(v).ok())
+            {
                 keys[at] = self.key(block[at], order);
                 heap.push((Reverse(keys[at]), at));
             }
@@ -107,7 +122,10 @@ impl Hypergraph {
         let incident = &mut self.incident[variable.index()];
         incident.retain(|&edge| !self.edges[edge].is_empty());
         let members = incident.iter().flat_map(|&edge| &self.edges[edge]).copied();
-        let is_new = |v: &Variable| !self.gone[v.index()] && std::mem::replace(&mut self.stamps[v.index()], self.stamp) != self.stamp;
+        let is_new = |v: &Variable| {
+            !self.gone[v.index()]
+                && std::mem::replace(&mut self.stamps[v.index()], self.stamp) != self.stamp
+        };
         self.steps_left = self.steps_left.saturating_sub(self.loads[variable.index()]);
         members.filter(is_new).collect()
     }

@@ -69,7 +69,9 @@ fn weigh(bag: &[Variable], scopes: &[Vec<Variable>], incident: &[Vec<usize>]) ->
     // The busiest variable's scopes are left unread: one that covers more is met by another variable.
     let busiest = bag.iter().copied().max_by_key(|variable| incident[variable.index()].len());
     let mut open: HashSet<Variable> = bag.iter().copied().collect();
-    let gain = |open: &HashSet<Variable>, scope: usize| scopes[scope].iter().filter(|v| open.contains(v)).count();
+    let gain = |open: &HashSet<Variable>, scope: usize| {
+        scopes[scope].iter().filter(|v| open.contains(v)).count()
+    };
     let mut candidates: Vec<usize> = Vec::new();
     for &variable in bag {
         let most = if Some(variable) == busiest { 1 } else { usize::MAX };
@@ -79,7 +81,8 @@ fn weigh(bag: &[Variable], scopes: &[Vec<Variable>], incident: &[Vec<usize>]) ->
     candidates.sort_unstable();
     candidates.dedup();
     steps += candidates.iter().map(|&scope| 2 * scopes[scope].len()).sum::<usize>();
-    let mut heap: BinaryHeap<_> = candidates.into_iter().map(|scope| (gain(&open, scope), Reverse(scope))).collect();
+    let mut heap: BinaryHeap<_> =
+        candidates.into_iter().map(|scope| (gain(&open, scope), Reverse(scope))).collect();
     let mut weight = 0;
     while let Some((believed, Reverse(scope))) = heap.pop().filter(|_| !open.is_empty()) {
         match gain(&open, scope) {
@@ -100,7 +103,9 @@ mod tests {
     use crate::qcsp::testing::parse;
 
     fn widths(sentence: &str) -> (usize, usize) {
-        let instance = parse(&format!("sort s = a b relation E(s, s) = relation T(s, s, s, s) = sentence {sentence}"));
+        let instance = parse(&format!(
+            "sort s = a b relation E(s, s) = relation T(s, s, s, s) = sentence {sentence}"
+        ));
         (q_width(&instance), coverwidth(&instance))
     }
 
@@ -109,7 +114,10 @@ mod tests {
         let five = "exists a:s, b:s, c:s, d:s, e:s .";
         assert_eq!(widths("true"), (0, 0));
         assert_eq!(widths(&format!("{five} E(e, a) & E(e, b) & E(e, c) & E(e, d)")), (2, 1));
-        assert_eq!(widths(&format!("{five} E(a, b) & E(b, c) & E(c, d) & E(d, e) & E(e, a)")), (3, 2));
+        assert_eq!(
+            widths(&format!("{five} E(a, b) & E(b, c) & E(c, d) & E(d, e) & E(e, a)")),
+            (3, 2)
+        );
         assert_eq!(widths(&format!("{five} T(a, b, c, d) & T(b, c, d, e)")), (4, 1));
     }
 

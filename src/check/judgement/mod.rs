@@ -26,7 +26,9 @@ pub fn find_flaw(instance: &Instance, proof: &Proof) -> Result<Option<String>> {
 /// What is wrong with the location of a judgement, if anything.
 fn misplaced(instance: &Instance, earlier: &[Judgement], judgement: &Judgement) -> Option<String> {
     let (sentence, here) = (&instance.sentence, judgement.location);
-    if let Some(variable) = judgement.claim.scope().into_iter().find(|&v| !sentence.is_free(v, here)) {
+    if let Some(variable) =
+        judgement.claim.scope().into_iter().find(|&v| !sentence.is_free(v, here))
+    {
         return Some(format!("`{}` is not free at location {}", instance.name(variable), here + 1));
     }
     let at = |premise: usize| earlier[premise].location;
@@ -41,12 +43,14 @@ fn misplaced(instance: &Instance, earlier: &[Judgement], judgement: &Judgement) 
             universal_at(instance, judgement).is_some() && at(premise) == here + 1,
             "a universal quantifier must stand at the location, and the premise at its child",
         ),
-        Rule::Up(premise) => {
-            (here != at(premise) && sentence.encloses(here, at(premise)), "the premise must be below the location")
-        }
-        Rule::Down(premise) => {
-            (here != at(premise) && sentence.encloses(at(premise), here), "the premise must be above the location")
-        }
+        Rule::Up(premise) => (
+            here != at(premise) && sentence.encloses(here, at(premise)),
+            "the premise must be below the location",
+        ),
+        Rule::Down(premise) => (
+            here != at(premise) && sentence.encloses(at(premise), here),
+            "the premise must be above the location",
+        ),
     };
     (!fits).then(|| need.to_owned())
 }
@@ -67,7 +71,9 @@ fn follows(instance: &Instance, earlier: &[Judgement], judgement: &Judgement) ->
         (Rule::Atom, Constraint(_)) => instance.constraint(judgement.location).map(Constraint),
         (Rule::Atom, Clause(_)) => instance.clause(judgement.location).map(Clause),
         (Rule::Project(premise), stated) => match (claim(premise), stated.scope()) {
-            (Constraint(wide), kept) => Some(Constraint(wide.project(|v| kept.binary_search(&v).is_ok()))),
+            (Constraint(wide), kept) => {
+                Some(Constraint(wide.project(|v| kept.binary_search(&v).is_ok())))
+            }
             _ => None,
         },
         (Rule::Join(left, right), _) => match (claim(left), claim(right)) {
@@ -79,8 +85,12 @@ fn follows(instance: &Instance, earlier: &[Judgement], judgement: &Judgement) ->
             _ => None,
         },
         (Rule::Forall(premise), _) => match claim(premise) {
-            Constraint(wide) => universal.filter(|y| wide.scope().contains(y)).map(|y| Constraint(wide.forall(y))),
-            Clause(long) => Some(Clause(long.iter().copied().filter(|&(v, _)| Some(v) != universal).collect())),
+            Constraint(wide) => {
+                universal.filter(|y| wide.scope().contains(y)).map(|y| Constraint(wide.forall(y)))
+            }
+            Clause(long) => {
+                Some(Clause(long.iter().copied().filter(|&(v, _)| Some(v) != universal).collect()))
+            }
         },
     };
     Ok(derived.as_ref() == Some(&judgement.claim))
@@ -142,12 +152,20 @@ mod tests {
     fn clause_judgements_respect_the_prefix_and_refuse_tautologies() {
         let matrix = "sort b = 0 1 relation I(b, b) = not (1, 0) sentence PREFIX I(x, u) & I(u, x)";
         let false_one = matrix.replace("PREFIX", "exists x:b . forall u:b .");
-        let steps = "1 clause at 4 (-x, u) 2 up 1 at 3 (-x, u) 3 clause at 5 (x, -u) 4 up 3 at 3 (x, -u)\n";
+        let steps =
+            "1 clause at 4 (-x, u) 2 up 1 at 3 (-x, u) 3 clause at 5 (x, -u) 4 up 3 at 3 (x, -u)\n";
         let rest = "5 forall 2 at 2 (-x) 6 forall 4 at 2 (x) 7 resolve 5 6 at 2 ()";
         assert_eq!(flaw(&false_one, "clause", &format!("{steps}{rest}")), None);
         let true_one = matrix.replace("PREFIX", "forall u:b . exists x:b .");
-        for wrong in ["5 resolve 2 4 at 3 ()", "5 forall 2 at 1 ()", "5 up 2 at 2 (u)", "5 clause at 4 (u)"] {
-            assert!(flaw(&true_one, "clause", &format!("{steps}{wrong}")).unwrap().starts_with("step 5"), "{wrong}");
+        for wrong in
+            ["5 resolve 2 4 at 3 ()", "5 forall 2 at 1 ()", "5 up 2 at 2 (u)", "5 clause at 4 (u)"]
+        {
+            assert!(
+                flaw(&true_one, "clause", &format!("{steps}{wrong}"))
+                    .unwrap()
+                    .starts_with("step 5"),
+                "{wrong}"
+            );
         }
     }
 }

@@ -71,7 +71,8 @@ struct Scope {
 impl Circuit {
     pub fn to_instance(&self) -> Outcome<Instance> {
         self.check_acyclic()?;
-        let size: usize = self.names.iter().filter_map(|name| name.gate.as_ref()).map(Gate::size).sum();
+        let size: usize =
+            self.names.iter().filter_map(|name| name.gate.as_ref()).map(Gate::size).sum();
         let mut writer = Writer {
             circuit: self,
             builder: ClauseBuilder::default(),
@@ -93,11 +94,13 @@ impl Circuit {
     }
 
     fn check_acyclic(&self) -> Outcome<()> {
-        let (mut entered, mut left) = (vec![false; self.names.len()], vec![false; self.names.len()]);
+        let (mut entered, mut left) =
+            (vec![false; self.names.len()], vec![false; self.names.len()]);
         let mut path = vec![(self.output.name, 0)];
         while let Some((name, next)) = path.pop() {
             entered[name] = true;
-            let Some(input) = self.names[name].gate.as_ref().and_then(|gate| gate.inputs.get(next)) else {
+            let Some(input) = self.names[name].gate.as_ref().and_then(|gate| gate.inputs.get(next))
+            else {
                 left[name] = true;
                 continue;
             };
@@ -139,7 +142,9 @@ impl<'a> Writer<'a> {
             return Err((*place, "the circuit's tree of clauses has more than 2^23 nodes".into()));
         }
         let Some(left) = self.work_left.checked_sub(gate.as_ref().map_or(0, Gate::size)) else {
-            let cause = format!("copying shared gates into each quantifier's scope grows the circuit more than {MAX_GROWTH}-fold");
+            let cause = format!(
+                "copying shared gates into each quantifier's scope grows the circuit more than {MAX_GROWTH}-fold"
+            );
             return Err((*place, cause));
         };
         self.work_left = left;
@@ -147,7 +152,9 @@ impl<'a> Writer<'a> {
     }
 
     fn scope(&mut self, escape: Option<Literal>, mut body: Signal) -> Outcome<()> {
-        while let Some(Gate { operation: Operation::Bind(quantifier, names), inputs }) = self.visit(body.name)? {
+        while let Some(Gate { operation: Operation::Bind(quantifier, names), inputs }) =
+            self.visit(body.name)?
+        {
             let exists = (*quantifier == Quantifier::Exists) == body.positive;
             let quantifier = if exists { Quantifier::Exists } else { Quantifier::Forall };
             names.iter().for_each(|&name| self.bind(quantifier, name, escape.is_some()));
@@ -162,7 +169,9 @@ impl<'a> Writer<'a> {
         for (name, gate, signs) in cone {
             let output = self.literal(Signal { name, positive: true })?;
             if let Operation::Bind(..) = gate.operation {
-                for positive in [false, true].into_iter().filter(|&positive| signs[usize::from(positive)]) {
+                for positive in
+                    [false, true].into_iter().filter(|&positive| signs[usize::from(positive)])
+                {
                     let (escape, body) = (Some((output.0, !positive)), Signal { name, positive });
                     self.pending.push(Scope { escape, body, marks });
                 }
@@ -195,7 +204,10 @@ impl<'a> Writer<'a> {
                 Operation::Ite => 1,
                 Operation::Xor => 2,
             };
-            let signed = |input: &Signal, positive| Signal { name: input.name, positive: input.positive == positive };
+            let signed = |input: &Signal, positive| Signal {
+                name: input.name,
+                positive: input.positive == positive,
+            };
             stack.extend(gate.inputs.iter().map(|input| signed(input, positive)));
             stack.extend(gate.inputs[..both_ways].iter().map(|input| signed(input, !positive)));
         }
@@ -205,13 +217,15 @@ impl<'a> Writer<'a> {
 
     fn literal(&self, Signal { name, positive }: Signal) -> Outcome<Literal> {
         let Name { text, place, .. } = &self.circuit.names[name];
-        let unbound = || (*place, format!("variable `{text}` is used outside the quantifiers that bind it"));
+        let unbound =
+            || (*place, format!("variable `{text}` is used outside the quantifiers that bind it"));
         Ok((self.variables[name].ok_or_else(unbound)?, positive))
     }
 
     fn define(&mut self, output: Literal, gate: &Gate) -> Outcome<()> {
         let not = |(variable, value): Literal| (variable, !value);
-        let mut inputs = gate.inputs.iter().map(|&input| self.literal(input)).collect::<Outcome<Vec<_>>>()?;
+        let mut inputs =
+            gate.inputs.iter().map(|&input| self.literal(input)).collect::<Outcome<Vec<_>>>()?;
         if gate.operation == Operation::Xor {
             inputs.insert(1, not(inputs[1]));
         }
@@ -221,8 +235,11 @@ impl<'a> Writer<'a> {
                 self.builder.clause([not(chosen), branch, not(output)]);
             }
         } else {
-            let as_or = |literal| if gate.operation == Operation::Or { literal } else { not(literal) };
-            inputs.iter().for_each(|&input| self.builder.clause([not(as_or(input)), as_or(output)]));
+            let as_or =
+                |literal| if gate.operation == Operation::Or { literal } else { not(literal) };
+            inputs
+                .iter()
+                .for_each(|&input| self.builder.clause([not(as_or(input)), as_or(output)]));
             self.builder.clause(inputs.into_iter().chain([not(output)]).map(as_or));
         }
         Ok(())

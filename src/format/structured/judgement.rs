@@ -20,7 +20,7 @@ pub fn is_proof(start: &[u8]) -> bool {
     first.is_some_and(|line| line.starts_with(MAGIC.as_bytes()))
 }
 
-pub fn write(instance: &Instance, proof: &Proof, out: &mut impl Write) -> io::Result<()> {
+pub fn write(instance: &Instance, proof: &Proof, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{MAGIC} {VERSION} {}", proof.form.name())?;
     for (Judgement { rule, location, claim }, number) in proof.judgements.iter().zip(1..) {
         let (name, premises) = match *rule {
@@ -38,13 +38,23 @@ pub fn write(instance: &Instance, proof: &Proof, out: &mut impl Write) -> io::Re
         write!(out, " at {} ", location + 1)?;
         match claim {
             Claim::Clause(clause) => {
-                let literal = |&(v, value): &(Variable, Value)| [["", "-"][value as usize], instance.name(v)].concat();
+                let literal = |&(v, value): &(Variable, Value)| {
+                    [["", "-"][value as usize], instance.name(v)].concat()
+                };
                 write_list(out, clause.iter().map(literal))?;
                 writeln!(out)?;
             }
             Claim::Constraint(constraint) => {
-                write_list(out, constraint.scope().iter().map(|&variable| instance.name(variable)))?;
-                write_tuples(out, &instance.structure, &sorts(instance, constraint.scope()), constraint.listed())?;
+                write_list(
+                    out,
+                    constraint.scope().iter().map(|&variable| instance.name(variable)),
+                )?;
+                write_tuples(
+                    out,
+                    &instance.structure,
+                    &sorts(instance, constraint.scope()),
+                    constraint.listed(),
+                )?;
             }
         }
     }
@@ -63,12 +73,17 @@ pub fn read(source: Source, instance: &Instance) -> Result<Proof> {
     let place = lexer.place();
     let version = lexer.number("a version number")?;
     if version != VERSION {
-        return Err(lexer.error(place, format!("this proof has version {version}; only {VERSION} is known")));
+        return Err(lexer
+            .error(place, format!("this proof has version {version}; only {VERSION} is known")));
     }
-    let form = [Form::Constraint, Form::Clause].into_iter().find(|form| lexer.at(form.name()));
+    let form = Form::ALL.into_iter().find(|form| lexer.at(form.name()));
     let form = form.ok_or_else(|| lexer.expected("`constraint` or `clause`"))?;
     lexer.expect(form.name())?;
-    let reader = Reader { instance, elements: Elements::new(&instance.structure), meanings: meanings(instance) };
+    let reader = Reader {
+        instance,
+        elements: Elements::new(&instance.structure),
+        meanings: meanings(instance),
+    };
     let mut judgements = Vec::new();
     while !lexer.at_end() {
         if !lexer.eat(&(judgements.len() + 1).to_string())? {
@@ -107,7 +122,10 @@ fn read_rule(lexer: &mut Lexer, form: Form, earlier: usize) -> Result<Rule> {
         ("forall", _) => Rule::Forall(premise()?),
         ("up", _) => Rule::Up(premise()?),
         ("down", _) => Rule::Down(premise()?),
-        _ => return Err(lexer.error(place, format!("`{name}` is not a rule for {} judgements", form.name()))),
+        _ => {
+            return Err(lexer
+                .error(place, format!("`{name}` is not a rule for {} judgements", form.name())));
+        }
     })
 }
 
@@ -125,7 +143,11 @@ fn meanings(instance: &Instance) -> Meanings<'_> {
         }
         if let Some(variable) = next {
             let changes = meanings.entry(instance.name(variable)).or_default();
-            open.push((sentence.end(location), instance.name(variable), changes.last().and_then(|last| last.1)));
+            open.push((
+                sentence.end(location),
+                instance.name(variable),
+                changes.last().and_then(|last| last.1),
+            ));
             changes.push((location + 1, next));
         }
     }
@@ -144,12 +166,17 @@ impl Reader<'_> {
         let meaning = self.meanings.get(&*name).and_then(|changes| {
             changes[..changes.partition_point(|&(start, _)| start <= location)].last()?.1
         });
-        meaning.ok_or_else(|| lexer.error(place, format!("no quantifier binds `{name}` at location {}", location + 1)))
+        meaning.ok_or_else(|| {
+            lexer.error(place, format!("no quantifier binds `{name}` at location {}", location + 1))
+        })
     }
 
     fn check_distinct(&self, lexer: &Lexer, place: Place, sorted: &[Variable]) -> Result<()> {
         match sorted.windows(2).find(|pair| pair[0] == pair[1]) {
-            Some(pair) => Err(lexer.error(place, format!("`{}` is listed twice", self.instance.name(pair[0])))),
+            Some(pair) => {
+                Err(lexer
+                    .error(place, format!("`{}` is listed twice", self.instance.name(pair[0]))))
+            }
             None => Ok(()),
         }
     }
@@ -178,7 +205,12 @@ impl Reader<'_> {
         let scope: Vec<Variable> = columns.iter().map(|&column| listed[column]).collect();
         self.check_distinct(lexer, start, &scope)?;
         lexer.expect("=")?;
-        let (tuples, forbidden) = self.elements.read(lexer, &self.instance.structure, &sorts(self.instance, &listed))?;
-        Ok(Claim::Constraint(Constraint::new(self.instance.sized(scope), tuples.select(&columns), forbidden)))
+        let (tuples, forbidden) =
+            self.elements.read(lexer, &self.instance.structure, &sorts(self.instance, &listed))?;
+        Ok(Claim::Constraint(Constraint::new(
+            self.instance.sized(scope),
+            tuples.select(&columns),
+            forbidden,
+        )))
     }
 }

@@ -39,7 +39,15 @@ pub struct Lexer {
 impl Lexer {
     pub fn new(source: Source) -> Result<Lexer> {
         let (place, text) = (Place(1, 1), String::new());
-        let mut lexer = Lexer { source, token: Token::End, text, place, next: place, after_return: false, count: 0 };
+        let mut lexer = Lexer {
+            source,
+            token: Token::End,
+            text,
+            place,
+            next: place,
+            after_return: false,
+            count: 0,
+        };
         lexer.advance()?;
         Ok(lexer)
     }
@@ -94,7 +102,11 @@ impl Lexer {
     }
 
     /// Reads items with commas between them, perhaps none, and then `close`.
-    pub fn list<T>(&mut self, close: &str, mut item: impl FnMut(&mut Lexer) -> Result<T>) -> Result<Vec<T>> {
+    pub fn list<T>(
+        &mut self,
+        close: &str,
+        mut item: impl FnMut(&mut Lexer) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut items = Vec::new();
         while !self.eat(close)? {
             if !items.is_empty() && !self.eat(",")? {
@@ -127,7 +139,9 @@ impl Lexer {
         self.place = self.next;
         self.count += 1;
         if self.count > MAX_TOKENS {
-            return Err(self.error(self.place, "the file has more than 2^25 names and punctuation marks"));
+            return Err(
+                self.error(self.place, "the file has more than 2^25 names and punctuation marks")
+            );
         }
         let Some(first) = self.byte()? else {
             self.token = Token::End;
@@ -148,12 +162,15 @@ impl Lexer {
         if bytes.len() > MAX_NAME {
             return Err(self.error(self.place, format!("a name is longer than {MAX_NAME} bytes")));
         }
-        self.text = String::from_utf8(bytes).map_err(|_| self.error(self.place, "a name is not valid UTF-8"))?;
+        self.text = String::from_utf8(bytes)
+            .map_err(|_| self.error(self.place, "a name is not valid UTF-8"))?;
         let stray = self.text.chars().find(|&c| !c.is_alphanumeric() && c != '_');
         self.token = match (stray, SYMBOLS.iter().find(|&&symbol| symbol == self.text)) {
             (None, _) => Token::Name,
             (_, Some(symbol)) => Token::Symbol(symbol),
-            (Some(stray), None) => return Err(self.error(self.place, format!("unexpected character {stray:?}"))),
+            (Some(stray), None) => {
+                return Err(self.error(self.place, format!("unexpected character {stray:?}")));
+            }
         };
         Ok(())
     }

@@ -3,6 +3,7 @@
 mod circuit;
 pub mod judgement;
 mod lexer;
+pub mod names;
 mod qcir;
 mod qcsp;
 mod tables;

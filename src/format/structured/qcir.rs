@@ -44,15 +44,23 @@ pub fn read(mut lexer: Lexer) -> Result<Instance> {
         } else if keyword == "free" && !prefix.is_empty() {
             return Err(lexer.error(place, "`free` must come first"));
         } else {
-            let quantifier = if keyword == "forall" { Quantifier::Forall } else { Quantifier::Exists };
+            let quantifier =
+                if keyword == "forall" { Quantifier::Forall } else { Quantifier::Exists };
             let variables = lexer.list(")", |lexer| reader.variable(lexer, true))?;
             prefix.extend(variables.into_iter().map(|variable| (quantifier, variable)));
         }
     }
     let output = output.ok_or_else(|| lexer.expected("an `output` statement"))?;
-    let undefined = reader.names.iter().zip(&reader.is_variable).find(|(name, bound)| name.gate.is_none() && !**bound);
+    let undefined = reader
+        .names
+        .iter()
+        .zip(&reader.is_variable)
+        .find(|(name, bound)| name.gate.is_none() && !**bound);
     if let Some((name, _)) = undefined {
-        return Err(lexer.error(name.place, format!("`{}` is neither a gate nor a quantified variable", name.text)));
+        return Err(lexer.error(
+            name.place,
+            format!("`{}` is neither a gate nor a quantified variable", name.text),
+        ));
     }
     let circuit = Circuit { names: reader.names, prefix, output };
     circuit.to_instance().map_err(|(place, cause)| lexer.error(place, cause))
@@ -92,7 +100,9 @@ impl Reader {
         let number = self.number(lexer, text, place)?;
         let (kind, at) = lexer.name("a type of gate")?;
         lexer.expect("(")?;
-        let mut binder = |quantifier| Ok(Operation::Bind(quantifier, lexer.list(";", |l| self.variable(l, false))?));
+        let mut binder = |quantifier| {
+            Ok(Operation::Bind(quantifier, lexer.list(";", |l| self.variable(l, false))?))
+        };
         let (operation, arity): (Result<Operation>, _) = match &*kind.to_ascii_lowercase() {
             "and" => (Ok(Operation::And), None),
             "or" => (Ok(Operation::Or), None),
@@ -101,18 +111,27 @@ impl Reader {
             "exists" => (binder(Quantifier::Exists), Some(1)),
             "forall" => (binder(Quantifier::Forall), Some(1)),
             _ => {
-                let cause = format!("`{kind}` is not one of the gates and, or, xor, ite, exists and forall");
+                let cause = format!(
+                    "`{kind}` is not one of the gates and, or, xor, ite, exists and forall"
+                );
                 return Err(lexer.error(at, cause));
             }
         };
-        let gate = Gate { operation: operation?, inputs: lexer.list(")", |lexer| self.signal(lexer))? };
+        let gate =
+            Gate { operation: operation?, inputs: lexer.list(")", |lexer| self.signal(lexer))? };
         let name = &mut self.names[number];
         if let Some(arity) = arity.filter(|&arity| arity != gate.inputs.len()) {
-            return Err(lexer.error(at, format!("`{kind}` has arity {arity}, not {}", gate.inputs.len())));
+            return Err(
+                lexer.error(at, format!("`{kind}` has arity {arity}, not {}", gate.inputs.len()))
+            );
         } else if self.is_variable[number] {
-            return Err(lexer.error(place, format!("`{}` is both a gate and a variable", name.text)));
+            return Err(
+                lexer.error(place, format!("`{}` is both a gate and a variable", name.text))
+            );
         } else if name.gate.as_ref().is_some_and(|earlier| *earlier != gate) {
-            return Err(lexer.error(place, format!("gate `{}` has two different definitions", name.text)));
+            return Err(
+                lexer.error(place, format!("gate `{}` has two different definitions", name.text))
+            );
         }
         (name.gate, name.place) = (Some(gate), place);
         Ok(())

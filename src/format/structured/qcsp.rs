@@ -30,15 +30,26 @@ pub fn read(mut lexer: Lexer) -> Result<Instance> {
         let place = lexer.place();
         let version = lexer.number("a version number")?;
         if version != VERSION {
-            return Err(lexer.error(place, format!("this is QCSP version {version}; only {VERSION} is known")));
+            return Err(lexer
+                .error(place, format!("this is QCSP version {version}; only {VERSION} is known")));
         }
     }
     let structure = Structure::default();
     let mut reader = Reader {
         lexer,
         elements: Elements::new(&structure),
-        sorts: structure.sorts.iter().map(|sort| sort.name.to_string()).zip((0..).map(SortId)).collect(),
-        relations: structure.relations.iter().map(|r| r.name.to_string()).zip((0..).map(RelationId)).collect(),
+        sorts: structure
+            .sorts
+            .iter()
+            .map(|sort| sort.name.to_string())
+            .zip((0..).map(SortId))
+            .collect(),
+        relations: structure
+            .relations
+            .iter()
+            .map(|r| r.name.to_string())
+            .zip((0..).map(RelationId))
+            .collect(),
         structure,
         builder: Builder::default(),
         visible: HashMap::default(),
@@ -59,7 +70,9 @@ pub fn read(mut lexer: Lexer) -> Result<Instance> {
 
 fn sort(lexer: &mut Lexer, sorts: &HashMap<String, SortId>) -> Result<(SortId, Place)> {
     let (name, place) = lexer.name("a sort")?;
-    let sort = sorts.get(&name).ok_or_else(|| lexer.error(place, format!("sort `{name}` is not declared")))?;
+    let sort = sorts
+        .get(&name)
+        .ok_or_else(|| lexer.error(place, format!("sort `{name}` is not declared")))?;
     Ok((*sort, place))
 }
 
@@ -68,17 +81,25 @@ impl Reader {
         let lexer = &mut self.lexer;
         let (name, place) = lexer.name("the name of a sort")?;
         if let Some(&earlier) = self.sorts.get(&name) {
-            let state = if self.structure.sort(earlier).is_finite() { "declared twice" } else { "built in" };
+            let state = if self.structure.sort(earlier).is_finite() {
+                "declared twice"
+            } else {
+                "built in"
+            };
             return Err(lexer.error(place, format!("sort `{name}` is {state}")));
         }
         lexer.expect("=")?;
         let (mut elements, mut index) = (Vec::new(), HashMap::default());
-        while elements.is_empty() || lexer.peek_name().is_some_and(|next| !DECLARATIONS[1..].contains(&next)) {
+        while elements.is_empty()
+            || lexer.peek_name().is_some_and(|next| !DECLARATIONS[1..].contains(&next))
+        {
             let (element, at) = lexer.name("an element")?;
             if DECLARATIONS[1..].contains(&&*element) {
                 return Err(lexer.error(place, format!("sort `{name}` has no elements")));
             } else if elements.len() == MAX_ELEMENTS {
-                return Err(lexer.error(at, format!("a sort may have at most {MAX_ELEMENTS} elements")));
+                return Err(
+                    lexer.error(at, format!("a sort may have at most {MAX_ELEMENTS} elements"))
+                );
             } else if index.insert(element.as_str().into(), elements.len() as u32).is_some() {
                 return Err(lexer.error(at, format!("sort `{name}` lists `{element}` twice")));
             }
@@ -93,7 +114,11 @@ impl Reader {
     fn declare_relation(&mut self) -> Result<()> {
         let (name, place) = self.lexer.name("the name of a relation")?;
         if self.relations.contains_key(&name) {
-            let state = if ["subset", "disjoint"].contains(&&*name) { "built in" } else { "declared twice" };
+            let state = if ["subset", "disjoint"].contains(&&*name) {
+                "built in"
+            } else {
+                "declared twice"
+            };
             return Err(self.lexer.error(place, format!("relation `{name}` is {state}")));
         }
         self.lexer.expect("(")?;
@@ -113,7 +138,9 @@ impl Reader {
         let mut groups: Vec<(usize, usize)> = Vec::new();
         loop {
             if self.builder.size() > MAX_NODES {
-                return Err(self.lexer.error(self.lexer.place(), "the sentence has more than 2^23 nodes"));
+                return Err(self
+                    .lexer
+                    .error(self.lexer.place(), "the sentence has more than 2^23 nodes"));
             }
             if self.lexer.eat("(")? {
                 groups.push((self.builder.mark(), self.shadowed.len()));
@@ -157,7 +184,9 @@ impl Reader {
             lexer.expect(":")?;
             let (sort, place) = sort(lexer, &self.sorts)?;
             if quantifier == Quantifier::Forall && !self.structure.sort(sort).is_finite() {
-                return Err(lexer.error(place, "a variable of an infinite sort must be existential"));
+                return Err(
+                    lexer.error(place, "a variable of an infinite sort must be existential")
+                );
             }
             let variable = self.builder.open_quantifier(quantifier, &name, sort);
             self.shadowed.push((name.clone(), self.visible.insert(name, variable)));
@@ -173,11 +202,13 @@ impl Reader {
             let unknown = || self.lexer.error(place, format!("relation `{word}` is not declared"));
             let relation = *self.relations.get(&word).ok_or_else(unknown)?;
             (relation, self.lexer.list(")", |lexer| lexer.name("a variable"))?)
-        } else if let Some(operator) = ["<=", "<", "=", "!="].into_iter().find(|o| self.lexer.at(o)) {
+        } else if let Some(operator) = ["<=", "<", "=", "!="].into_iter().find(|o| self.lexer.at(o))
+        {
             let sort = self.builder.sort(self.variable(&word, place)?);
             let Some(relation) = self.structure.builtin(operator, sort) else {
                 let sort = &self.structure.sort(sort).name;
-                let cause = format!("`{operator}` is not built in for `{word}`, whose sort is `{sort}`");
+                let cause =
+                    format!("`{operator}` is not built in for `{word}`, whose sort is `{sort}`");
                 return Err(self.lexer.error(self.lexer.place(), cause));
             };
             self.lexer.expect(operator)?;
@@ -193,18 +224,25 @@ impl Reader {
         let declared = self.structure.relation(relation);
         if names.len() != declared.sorts.len() {
             let (name, arity) = (&declared.name, declared.sorts.len());
-            return Err(self.lexer.error(place, format!("`{name}` has arity {arity}, not {}", names.len())));
+            return Err(self
+                .lexer
+                .error(place, format!("`{name}` has arity {arity}, not {}", names.len())));
         }
         let argument = |((name, place), &expected): (&(String, Place), &SortId)| {
             let variable = self.variable(name, *place)?;
-            let [has, needs] = [self.builder.sort(variable), expected].map(|s| &self.structure.sort(s).name);
+            let [has, needs] =
+                [self.builder.sort(variable), expected].map(|s| &self.structure.sort(s).name);
             if has != needs {
-                let cause = format!("`{name}` has sort `{has}`, but `{}` takes `{needs}` here", declared.name);
+                let cause = format!(
+                    "`{name}` has sort `{has}`, but `{}` takes `{needs}` here",
+                    declared.name
+                );
                 return Err(self.lexer.error(*place, cause));
             }
             Ok(variable)
         };
-        let arguments = names.iter().zip(&declared.sorts).map(argument).collect::<Result<Vec<_>>>()?;
+        let arguments =
+            names.iter().zip(&declared.sorts).map(argument).collect::<Result<Vec<_>>>()?;
         self.builder.atom(relation, arguments);
         Ok(())
     }

@@ -22,7 +22,12 @@ impl Elements {
     }
 
     /// Reads tuples with these sorts, and whether they are the forbidden ones.
-    pub fn read(&self, lexer: &mut Lexer, structure: &Structure, sorts: &[SortId]) -> Result<(Tuples, bool)> {
+    pub fn read(
+        &self,
+        lexer: &mut Lexer,
+        structure: &Structure,
+        sorts: &[SortId],
+    ) -> Result<(Tuples, bool)> {
         let forbidden = lexer.eat("not")?;
         let (mut values, mut count) = (Vec::new(), 0);
         while lexer.at("(") {
@@ -30,13 +35,19 @@ impl Elements {
             lexer.expect("(")?;
             let names = lexer.list(")", |lexer| lexer.name("an element"))?;
             if names.len() != sorts.len() {
-                let cause = format!("the tuple has length {}, but the arity is {}", names.len(), sorts.len());
+                let cause = format!(
+                    "the tuple has length {}, but the arity is {}",
+                    names.len(),
+                    sorts.len()
+                );
                 return Err(lexer.error(start, cause));
             }
             for ((name, place), &sort) in names.into_iter().zip(sorts) {
                 let Some(&value) = self.0[sort.0 as usize].get(&*name) else {
                     let sort = &structure.sort(sort).name;
-                    return Err(lexer.error(place, format!("`{name}` is not an element of sort `{sort}`")));
+                    return Err(
+                        lexer.error(place, format!("`{name}` is not an element of sort `{sort}`"))
+                    );
                 };
                 values.push(value);
             }
@@ -47,7 +58,10 @@ impl Elements {
 }
 
 /// Writes `(a, b, c)`.
-pub fn write_list<T: AsRef<str>>(out: &mut impl Write, items: impl IntoIterator<Item = T>) -> io::Result<()> {
+pub fn write_list<T: AsRef<str>>(
+    out: &mut dyn Write,
+    items: impl IntoIterator<Item = T>,
+) -> io::Result<()> {
     out.write_all(b"(")?;
     for (at, item) in items.into_iter().enumerate() {
         write!(out, "{}{}", if at == 0 { "" } else { ", " }, item.as_ref())?;
@@ -57,7 +71,7 @@ pub fn write_list<T: AsRef<str>>(out: &mut impl Write, items: impl IntoIterator<
 
 /// Writes ` = ` and the tuples, and ends the line.
 pub fn write_tuples(
-    out: &mut impl Write,
+    out: &mut dyn Write,
     structure: &Structure,
     sorts: &[SortId],
     (tuples, forbidden): (&Tuples, bool),
@@ -65,7 +79,8 @@ pub fn write_tuples(
     out.write_all(if forbidden { b" = not" } else { b" =" })?;
     for tuple in tuples.iter() {
         out.write_all(b" ")?;
-        let name = |(&sort, &value): (&SortId, &Value)| &structure.sort(sort).elements()[value as usize];
+        let name =
+            |(&sort, &value): (&SortId, &Value)| &structure.sort(sort).elements()[value as usize];
         write_list(out, sorts.iter().zip(tuple).map(name))?;
     }
     writeln!(out)

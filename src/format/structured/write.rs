@@ -11,7 +11,7 @@ const BINDINGS_PER_LINE: usize = 8;
 /// The most levels of indentation, which keeps the output linear in size.
 const DEEPEST_INDENT: usize = 16;
 
-pub fn write(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
+pub fn write(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
     let structure = &instance.structure;
     writeln!(out, "qcsp {VERSION}")?;
     for sort in structure.sorts.iter().filter(|sort| sort.is_finite()) {
@@ -29,7 +29,7 @@ pub fn write(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
     writeln!(out)
 }
 
-fn write_sentence(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
+fn write_sentence(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
     let sentence = &instance.sentence;
     let nodes = sentence.nodes();
     // Where each open parenthesis ends.
@@ -56,10 +56,23 @@ fn write_sentence(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
             Node::Atom(..) => write_atom(instance, location, out)?,
             &Node::Bind(variable) => {
                 let universal = sentence.is_universal(variable);
-                let start = if on_line > 0 { "," } else if universal { "forall" } else { "exists" };
-                write!(out, "{start} {}:{}", instance.name(variable), instance.sort(variable).name)?;
+                let start = if on_line > 0 {
+                    ","
+                } else if universal {
+                    "forall"
+                } else {
+                    "exists"
+                };
+                write!(
+                    out,
+                    "{start} {}:{}",
+                    instance.name(variable),
+                    instance.sort(variable).name
+                )?;
                 on_line = (on_line + 1) % BINDINGS_PER_LINE;
-                if on_line == 0 || !matches!(nodes[location + 1], Node::Bind(next) if sentence.is_universal(next) == universal) {
+                if on_line == 0
+                    || !matches!(nodes[location + 1], Node::Bind(next) if sentence.is_universal(next) == universal)
+                {
                     on_line = 0;
                     write!(out, " .")?;
                 }
@@ -72,7 +85,7 @@ fn write_sentence(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-fn write_atom(instance: &Instance, location: Location, out: &mut impl Write) -> io::Result<()> {
+fn write_atom(instance: &Instance, location: Location, out: &mut dyn Write) -> io::Result<()> {
     match instance.atom(location) {
         Some((relation, &[left, right])) if relation.name.starts_with(['<', '=', '!']) => {
             write!(out, "{} {} {}", instance.name(left), relation.name, instance.name(right))

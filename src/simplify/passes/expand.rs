@@ -5,7 +5,7 @@
 //! The parts that grow the formula least go first. The schedule takes back what does not pay.
 
 use crate::formula::{Quantifier, Var};
-use crate::miniscope::{Scope, ScopeTree};
+use crate::qcsp::miniscope::{Scope, ScopeTree};
 use crate::simplify::budget::Budget;
 use crate::simplify::store::{ClauseId, Database, Store};
 

@@ -1,0 +1,196 @@
+use fastrand::Rng;
+
+use super::*;
+use crate::consistency::{Method, Options, run};
+use crate::formula::Verdict;
+use crate::qcsp::testing::{EXAMPLE, Shape, parse, source};
+
+fn written(instance: &Instance) -> String {
+    let mut text = Vec::new();
+    write(instance, &mut text).unwrap();
+    String::from_utf8(text).unwrap()
+}
+
+fn searched(instance: &Instance) -> bool {
+    run(instance, &Options::new(Method::Search)).unwrap().verdict == Verdict::True
+}
+
+#[test]
+fn what_is_written_reads_back_as_the_same_tree() {
+    let odd = "sentence (true & (true & true)) & exists true:point, exists:point . true < exists & exists != true";
+    let instances = Shape::all(200).map(|(_, instance)| instance);
+    for instance in instances.chain([EXAMPLE, odd, "sentence true"].map(parse)) {
+        assert_eq!(parse(&written(&instance)), instance);
+    }
+}
+
+#[test]
+fn errors_name_the_place_and_the_cause() {
+    let start = "sort s = a b\nrelation R(s, s) = (a, b)\n";
+    let circuit = "exists(x, y)\noutput(g)\n";
+    for (text, message) in [
+        (format!("{start}sentence exists x:s . R(x, y)"), "3:28: no quantifier binds `y`"),
+        (format!("{start}sentence (exists x:s . true) & R(x, x)"), "3:34: no quantifier binds `x`"),
+        (format!("{start}sentence exists x:s . R(x)"), "3:23: `R` has arity 2, not 1"),
+        (
+            format!("{start}sentence exists x:set . R(x, x)"),
+            "3:27: `x` has sort `set`, but `R` takes `s`",
+        ),
+        (
+            format!("{start}sentence forall x:point . x < x"),
+            "3:19: a variable of an infinite sort must be",
+        ),
+        (format!("{start}sentence exists x:s . x = x"), "3:25: `=` is not built in for `x`"),
+        (format!("{start}sentence (true"), "3:15: expected `&` or `)`, found the end"),
+        (format!("{start}sentence true | true"), "3:15: unexpected character '|'"),
+        (format!("{start}relation Q(s) = (c)"), "3:18: `c` is not an element of sort `s`"),
+        (format!("{start}relation Q(s) = (a, b)"), "3:17: the tuple has length 2"),
+        (format!("{start}sort t =\r\nsentence true"), "3:6: sort `t` has no elements"),
+        (format!("{start}sort {}", "n".repeat(300)), "3:6: a name is longer than 255"),
+        ("qcsp 2".into(), "1:6: this is QCSP version 2"),
+        (format!("{circuit}g = and(x, h)"), "3:12: `h` is neither a gate nor"),
+        (format!("{circuit}g = and(h)\rh = or(x, -g)"), "3:1: gate `g` depends on itself"),
+        (format!("{circuit}g = and(x)\ng = and(y)"), "4:1: gate `g` has two different"),
+        (format!("{circuit}g = xor(x)"), "3:5: `xor` has arity 2, not 1"),
+        (format!("{circuit}x = and()"), "3:1: `x` is both a gate and a variable"),
+        (format!("{circuit}g = and(z, h)\nh = exists(z; z)"), "3:9: variable `z` is used outside"),
+        (format!("{circuit}g = and(x, y"), "3:13: expected `,` or `)`"),
+        ("exists(x)\nforall(x)".into(), "2:8: the prefix binds `x` twice"),
+        ("#QCIR-G14\nexists(x)\n".into(), "3:1: expected an `output`"),
+    ] {
+        let error = read(source(&text)).unwrap_err().to_string();
+        assert!(error.starts_with(&format!("test:{message}")), "{error}");
+    }
+}
+
+/// A gate's type, the variable that it binds if it does, and its inputs. Signals 0 to 3 are variables.
+type Gate = (&'static str, usize, Vec<(usize, bool)>);
+
+fn evaluate(gates: &[Gate], (signal, positive): (usize, bool), values: u32) -> bool {
+    let Some((kind, bound, inputs)) = signal.checked_sub(4).map(|at| &gates[at]) else {
+        return (values >> signal & 1 == 1) == positive;
+    };
+    let input = |at: usize| evaluate(gates, inputs[at], values);
+    let with = |value: u32| evaluate(gates, inputs[0], values & !(1 << bound) | value << bound);
+    positive
+        == match *kind {
+            "and" => (0..inputs.len()).all(input),
+            "OR" => (0..inputs.len()).any(input),
+            "xor" => input(0) != input(1),
+            "ite" => input(if input(0) { 1 } else { 2 }),
+            "exists" => with(0) || with(1),
+            _ => with(0) && with(1),
+        }
+}
+
+/// The text of a circuit that shares gates and rebinds variables, and its truth value.
+fn random_circuit(random: &mut Rng) -> (String, bool) {
+    let spell = |&(signal, positive): &(usize, bool)| {
+        format!("{}n{signal}", if positive { "" } else { "-" })
+    };
+    let (mut gates, mut lines): (Vec<Gate>, Vec<String>) = Default::default();
+    for signal in 4..random.usize(5..13) {
+        let many = random.usize(..4);
+        let (kind, arity) =
+            [("and", many), ("OR", many), ("xor", 2), ("ite", 3), ("exists", 1), ("Forall", 1)]
+                [random.usize(..6)];
+        let inputs: Vec<_> = (0..arity)
+            .map(|_| (random.usize(..signal).max(random.usize(..signal)), random.bool()))
+            .collect();
+        let bound = random.usize(..4);
+        let binding = if kind.len() == 6 { format!("n{bound}; ") } else { String::new() };
+        lines.push(format!(
+            "n{signal} = {kind}({binding}{})",
+            inputs.iter().map(spell).collect::<Vec<_>>().join(", ")
+        ));
+        gates.push((kind, bound, inputs));
+    }
+    random.shuffle(&mut lines);
+    let mut top = (gates.len() + 3, random.bool());
+    let mut head = format!("output({})", spell(&top));
+    for variable in 0..4 {
+        let kind = if variable == 3 || random.bool() { "exists" } else { "forall" };
+        head = format!("{}(n{variable})\n{head}", if variable == 3 { "free" } else { kind });
+        gates.push((kind, variable, vec![top]));
+        top = (gates.len() + 3, true);
+    }
+    (format!("{head}\n{}\n", lines.join("\n")), evaluate(&gates, top, 0))
+}
+
+#[test]
+fn a_circuit_keeps_its_truth_value_as_a_tree_as_qcsp_and_as_clauses() {
+    let (mut random, mut nested) = (Rng::with_seed(1), 0);
+    for _ in 0..1500 {
+        let (text, expected) = random_circuit(&mut random);
+        let instance = parse(&text);
+        assert_eq!(searched(&instance), expected, "{text}");
+        assert_eq!(searched(&parse(&written(&instance))), expected, "{text}");
+        if instance.sentence.variables().len() < 24 {
+            assert_eq!(
+                crate::testing::truth(&instance.to_formula().unwrap(), &[]),
+                expected,
+                "{text}"
+            );
+        }
+        nested += usize::from(!instance.sentence.is_prenex());
+    }
+    assert!(nested > 300, "{nested}");
+}
+
+#[test]
+fn deep_nesting_needs_no_stack() {
+    let depth = 30_000;
+    let sentence = format!(
+        "sort s = a b relation R(s) = (a) sentence {}true{}",
+        "(exists x:s . R(x) & (".repeat(depth),
+        "))".repeat(depth)
+    );
+    let gates =
+        (0..depth).map(|at| format!("g{at} = exists(x; h{at})\nh{at} = and(x, g{})\n", at + 1));
+    let circuit = format!("output(g0)\n{}g{depth} = and()", gates.collect::<String>());
+    let work = move || {
+        for instance in [sentence, circuit].map(|text| parse(&written(&parse(&text)))) {
+            assert!(instance.sentence.variables().len() >= depth && instance.to_formula().is_ok());
+            assert_eq!(run(&instance, &Options::new(Method::Sac)).unwrap().verdict, Verdict::True);
+            assert!(searched(&instance));
+        }
+    };
+    std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_circuit_whose_tree_would_explode_is_refused() {
+    let gates =
+        (0..60).map(|at| format!("g{at} = forall(x; h{at})\nh{at} = xor(x, g{})\n", at + 1));
+    let error =
+        read(source(&format!("output(g0)\n{}g60 = or()", gates.collect::<String>()))).unwrap_err();
+    assert!(error.to_string().contains("copying shared gates"), "{error}");
+}
+
+#[test]
+fn damaged_files_give_an_error_or_an_instance_that_reads_back() {
+    let mut random = Rng::with_seed(1);
+    let proof = "judgements 1 constraint 1 atom at 4 (x, y) = not (b, d) 2 up 1 at 3 (y) = (d) 3 join 1 2 at 1 () =";
+    let (example, mut accepted) = (parse(EXAMPLE), 0);
+    for round in 0..6000 {
+        let mut bytes = [EXAMPLE.to_owned(), random_circuit(&mut random).0, proof.to_owned()]
+            [round % 3]
+            .clone()
+            .into_bytes();
+        let (at, from) = (random.usize(..bytes.len()), random.usize(..bytes.len()));
+        match random.u8(..4) {
+            0 => bytes[at] = random.u8(..),
+            1 => bytes[at] = bytes[from],
+            2 => bytes.truncate(at),
+            _ => drop(bytes.drain(at..bytes.len().min(at + 4))),
+        }
+        if let Ok(proof) = judgement::read(Source::from_bytes("test", bytes.clone()), &example) {
+            assert!(crate::check::judgement::find_flaw(&example, &proof).unwrap().is_some());
+        }
+        if let Ok(instance) = read(Source::from_bytes("test", bytes)) {
+            assert_eq!(written(&parse(&written(&instance))), written(&instance));
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 100, "{accepted}");
+}
