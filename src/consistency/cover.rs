@@ -285,44 +285,71 @@ impl Cover<'_> {
         }
     }
 
-    /// Nogoods that together forbid what the tables do, none holding another.
-    fn nogoods(&self) -> Result<Vec<Assignment>> {
+    /// Nogoods that forbid what the tables do and the atoms do not, none holding another.
+    fn nogoods(&mut self) -> Result<Vec<Assignment>> {
+        // What the atom on each set says, and what the set's parts do.
+        let mut said = vec![Edge::TRUE; self.tables.len()];
+        let meter = self.meter;
+        let too_large = || meter.overflow("the tightened instance");
+        for (_, atom) in self.instance.constraints() {
+            if let Some(set) = self.unions.position(atom.scope()) {
+                let edge = self.diagram(&atom).ok_or_else(too_large)?;
+                said[set] = self.diagrams.and(said[set], edge).ok_or_else(too_large)?;
+            }
+        }
         let mut sets: Vec<usize> = (0..self.tables.len()).collect();
         sets.sort_by_key(|&set| self.unions.sets[set].len());
         let (mut known, mut nogoods) = (Trie::default(), Vec::new());
         for set in sets {
-            let mut pending = vec![(self.tables[set].edge, 0, Assignment::new())];
-            while let Some((edge, column, values)) = pending.pop() {
-                if edge == Edge::TRUE || known.find_inside(&values, None).is_some() {
-                    continue;
-                } else if edge == Edge::FALSE {
-                    let bytes = known.insert(&values, nogoods.len()) + 48 + 8 * values.len();
+            let mut parts = self.unions.parts.get(set).into_iter().flatten();
+            let with_part =
+                |all, &part: &u32| self.diagrams.and(all, self.tables[part as usize].edge);
+            let said = parts.try_fold(said[set], with_part).ok_or_else(too_large)?;
+            self.for_each_difference(set, said, |nogood| {
+                if known.find_inside(&nogood, None).is_none() {
+                    let bytes = known.insert(&nogood, nogoods.len()) + 48 + 8 * nogood.len();
+                    nogoods.push(nogood);
                     self.meter.charge("the tightened instance", bytes)?;
-                    nogoods.push(values);
-                    continue;
                 }
-                let variable = self.unions.sets[set][column];
-                let (start, size) =
-                    (self.bit_starts[variable.index()], self.instance.size(variable));
-                if self.diagrams.top(edge) >= self.bit_starts[variable.index() + 1] {
-                    pending.push((edge, column + 1, values));
-                    continue;
-                }
-                for value in 0..size {
-                    let follow = |edge, (bit, set)| {
-                        self.diagrams.branches(edge, start + bit)[usize::from(set)]
-                    };
-                    pending.push((
-                        code(value, size).fold(edge, follow),
-                        column + 1,
-                        [&values[..], &[(variable, value)]].concat(),
-                    ));
-                }
-            }
+                Ok(())
+            })?;
         }
         let minimal = |(label, nogood): &(usize, Assignment)| {
             known.find_inside(nogood, Some(*label)).is_none()
         };
         Ok(nogoods.into_iter().enumerate().filter(minimal).map(|(_, nogood)| nogood).collect())
+    }
+
+    /// Visits nogoods of a table that cover what it forbids and `said` does not.
+    fn for_each_difference(
+        &self,
+        set: usize,
+        said: Edge,
+        mut visit: impl FnMut(Assignment) -> Result<()>,
+    ) -> Result<()> {
+        let mut pending = vec![([self.tables[set].edge, said], 0, Assignment::new())];
+        while let Some((edges @ [table, said], column, values)) = pending.pop() {
+            if table == said {
+                continue;
+            } else if table == Edge::FALSE {
+                visit(values)?;
+                continue;
+            }
+            let variable = self.unions.sets[set][column];
+            let (start, size) = (self.bit_starts[variable.index()], self.instance.size(variable));
+            if self.diagrams.top(table).min(self.diagrams.top(said))
+                >= self.bit_starts[variable.index() + 1]
+            {
+                pending.push((edges, column + 1, values));
+                continue;
+            }
+            for value in 0..size {
+                let follow =
+                    |edge, (bit, set)| self.diagrams.branches(edge, start + bit)[usize::from(set)];
+                let below = edges.map(|edge| code(value, size).fold(edge, follow));
+                pending.push((below, column + 1, [&values[..], &[(variable, value)]].concat()));
+            }
+        }
+        Ok(())
     }
 }

@@ -84,8 +84,13 @@ fn every_table_is_that_of_the_literal_algorithm() {
                     .sentence
                     .variables()
                     .map(|v| if is_inside(v) { instance.size(v) } else { 1 });
+                let fits_atoms = |h: &[Value]| {
+                    instance.sentence.atoms().all(|(at, _, arguments)| {
+                        mask(arguments) & !u != 0 || holds(&instance, at, h)
+                    })
+                };
                 let ours: Vec<_> = product(&sizes.collect::<Vec<_>>())
-                    .filter(|h| !is_ruled_out(h, &inside))
+                    .filter(|h| !is_ruled_out(h, &inside) && fits_atoms(h))
                     .collect();
                 assert_eq!(*table, ours, "seed {seed}, k {k}");
             }

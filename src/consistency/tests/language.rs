@@ -101,7 +101,7 @@ fn clauses_are_classified_and_parity_constraints_are_affine() {
         ("1 -2 -3 0 -1 0", [true, false, false, false], Method::Ac),
         ("-1 2 3 0 1 2 0", [false, true, false, false], Method::Ac),
         ("1 2 0 -1 -2 0", [false, false, true, true], Method::Pac),
-        ("1 2 3 0 1 -2 -3 0 -1 2 -3 0 -1 -2 3 0", [false, false, false, true], Method::Judge),
+        ("1 2 3 0 1 -2 -3 0 -1 2 -3 0 -1 -2 3 0 -1 0", [false, false, false, true], Method::Judge),
         ("1 2 3 0 1 -2 -3 0 -1 2 -3 0 -1 -2 -3 0", [false; 4], Method::Judge),
     ] {
         let analysis = analyze(&Instance::from_formula(&crate::Formula::parse(clauses).unwrap()));

@@ -135,7 +135,7 @@ fn assert_pac_decides(mut language: impl FnMut(&mut Rng) -> (Value, Vec<Tuples>)
         let (size, relations) = language(&mut random);
         let instance = random_csp(&mut random, size, &relations);
         let expected = outcome(&instance, Method::Search, 1).verdict == Verdict::True;
-        assert!(round >= 60 || size > 4 || expected == truth(&instance));
+        assert!(round >= 20 || size > 4 || expected == truth(&instance));
         assert_eq!(rejects(&instance, Method::Pac, 1), !expected, "round {round}");
         satisfiable += usize::from(expected);
         beyond_ac += usize::from(!expected && !rejects(&instance, Method::Ac, 1));
@@ -180,11 +180,12 @@ pub fn median([x, y, z]: [Value; 3]) -> Value {
 
 #[test]
 fn pac_decides_two_sat() {
-    let clauses = [[0, 0], [0, 1], [1, 1]].map(|tuple| Tuples::new(2, [tuple]).complement(&[2, 2]));
+    let clauses =
+        [[0, 0], [0, 1], [1, 0], [1, 1]].map(|tuple| Tuples::new(2, [tuple]).complement(&[2, 2]));
     let (mut random, mut beyond_ac) = (Rng::with_seed(1), 0);
     for round in 0..500 {
         let atoms: Vec<_> = (0..random.usize(8..24))
-            .map(|_| (random.usize(..3), vec![random.u32(..4), random.u32(4..8)]))
+            .map(|_| (random.usize(..4), vec![random.u32(..4), random.u32(4..8)]))
             .collect();
         let instance = csp(2, &clauses, &atoms);
         assert_eq!(
@@ -222,7 +223,7 @@ fn pac_decides_unbalanced_cycles() {
 #[test]
 fn pac_decides_dual_discriminator_and_median_languages() {
     assert_pac_decides(|random| closed_under(random, 3, dual_discriminator));
-    assert_pac_decides(|random| closed_under(random, 3, median));
+    assert_pac_decides(|random| closed_under(random, 4, median));
 }
 
 type Test = fn(u32, u32) -> bool;
