@@ -86,23 +86,26 @@ fn fixpoint(instance: &Instance, k: usize) -> Tables {
 
 #[test]
 fn every_table_is_that_of_the_literal_algorithm_and_rejection_is_monotone() {
-    let mut first_rejections = [0; 5];
+    let mut first_rejections = [0; 4];
     for (seed, instance) in Shape::all(50) {
         let mut rejected = false;
-        for k in 1..=4 {
+        for (k, first) in (1..).zip(&mut first_rejections) {
             let (tables, found) = (fixpoint(&instance, k), outcome(&instance, Method::Judge, k));
             let rejects = found.verdict == Verdict::False;
             assert_eq!(rejects, tables.values().any(BTreeSet::is_empty), "seed {seed}, k {k}");
             assert!(rejects || !rejected, "seed {seed}, k {k}");
-            first_rejections[k] += usize::from(rejects && !rejected);
+            *first += usize::from(rejects && !rejected);
             rejected = rejects;
             let mut nogoods = found.nogoods;
             for (_, atom) in instance.constraints().filter(|(_, atom)| atom.scope().len() <= k) {
                 let assignment = |tuple: &[Value]| {
                     atom.scope().iter().copied().zip(tuple.iter().copied()).collect()
                 };
-                atom.forbidden_prefixes(|prefix| Ok::<_, ()>(nogoods.push(assignment(prefix))))
-                    .unwrap();
+                let collect = |prefix: &[Value]| {
+                    nogoods.push(assignment(prefix));
+                    Ok::<(), ()>(())
+                };
+                atom.forbidden_prefixes(collect).unwrap();
             }
             for (&(_, v), table) in tables.iter().filter(|_| !rejects) {
                 let inside = |nogood: &&Assignment| {
@@ -114,7 +117,7 @@ fn every_table_is_that_of_the_literal_algorithm_and_rejection_is_monotone() {
             }
         }
     }
-    assert!(first_rejections[1..4].iter().all(|&count| count > 2), "{first_rejections:?}");
+    assert!(first_rejections[..3].iter().all(|&count| count > 2), "{first_rejections:?}");
 }
 
 /// The least width of an order that respects the blocks.

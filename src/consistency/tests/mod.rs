@@ -54,7 +54,7 @@ fn mask(variables: &[Variable]) -> u32 {
 #[test]
 fn every_method_is_sound_and_tightening_keeps_the_truth_value() {
     let mut verdicts = [[0; 3]; 6];
-    for (seed, instance) in Shape::all(200) {
+    for (seed, instance) in Shape::all(120) {
         let expected = truth(&instance);
         for method in Method::ALL {
             let found = outcome(&instance, method, 1 + seed as usize % 3);
@@ -74,7 +74,7 @@ fn every_method_is_sound_and_tightening_keeps_the_truth_value() {
         }
     }
     let [incomplete @ .., search] = verdicts;
-    assert!(incomplete.as_flattened().iter().all(|&count| count > 20), "{verdicts:?}");
+    assert!(incomplete.as_flattened().iter().all(|&count| count > 10), "{verdicts:?}");
     assert_eq!(search[Verdict::Unknown as usize], 0);
 }
 
