@@ -287,7 +287,7 @@ impl Cover<'_> {
 
     /// Nogoods that forbid what the tables do and the atoms do not, none holding another.
     fn nogoods(&mut self) -> Result<Vec<Assignment>> {
-        // What the atom on each set says, and what the set's parts do.
+        // What the atoms on each set say.
         let mut said = vec![Edge::TRUE; self.tables.len()];
         let meter = self.meter;
         let too_large = || meter.overflow("the tightened instance");
@@ -301,10 +301,9 @@ impl Cover<'_> {
         sets.sort_by_key(|&set| self.unions.sets[set].len());
         let (mut known, mut nogoods) = (Trie::default(), Vec::new());
         for set in sets {
-            let mut parts = self.unions.parts.get(set).into_iter().flatten();
-            let with_part =
-                |all, &part: &u32| self.diagrams.and(all, self.tables[part as usize].edge);
-            let said = parts.try_fold(said[set], with_part).ok_or_else(too_large)?;
+            let with_part = |all, part: usize| self.diagrams.and(all, self.tables[part].edge);
+            let said =
+                self.unions.inside(set).try_fold(said[set], with_part).ok_or_else(too_large)?;
             self.for_each_difference(set, said, |nogood| {
                 if known.find_inside(&nogood, None).is_none() {
                     let bytes = known.insert(&nogood, nogoods.len()) + 48 + 8 * nogood.len();

@@ -82,6 +82,14 @@ impl Unions {
         self.positions.get(set).map(|&position| position as usize)
     }
 
+    /// Smaller sets inside this one, among them all the edges that are.
+    pub fn inside(&self, set: usize) -> impl Iterator<Item = usize> {
+        let whole = if set < self.parts.len() { set } else { self.wholes[set][0] as usize };
+        let is_member = move |variable| self.sets[set].binary_search(variable).is_ok();
+        let parts = self.parts[whole].iter().map(|&part| part as usize);
+        parts.filter(move |&part| part != set && self.sets[part].iter().all(is_member))
+    }
+
     fn intern(&mut self, set: Set, what: &str, meter: &Meter) -> Result<u32> {
         if let Some(&position) = self.positions.get(&set) {
             return Ok(position);
