@@ -20,6 +20,7 @@ pub struct Runner<'r, 'a> {
 pub struct Attempt {
     checkpoint: Checkpoint,
     stats: Vec<PassStats>,
+    decided_by: Option<Pass>,
 }
 
 impl<'r, 'a> Runner<'r, 'a> {
@@ -76,6 +77,8 @@ impl<'r, 'a> Runner<'r, 'a> {
         let changes = self.store.changes();
         let mut budget = Budget::new(self.limits, steps);
         work(self.store, &mut budget);
+        // Most passes set up a table or two by variable.
+        budget.spend(16 + variables / 4);
 
         let stats = &mut self.stats[pass as usize];
         stats.calls += 1;
@@ -101,9 +104,16 @@ impl<'r, 'a> Runner<'r, 'a> {
 
     /// Marks a state to go back to, if there is the memory for it.
     pub fn attempt(&mut self) -> Option<Attempt> {
-        self.limits
-            .has_room(2 * self.store.footprint())
-            .then(|| Attempt { checkpoint: self.store.checkpoint(), stats: self.stats.clone() })
+        (!self.is_over() && self.limits.has_room(2 * self.store.footprint())).then(|| Attempt {
+            checkpoint: self.store.checkpoint(),
+            stats: self.stats.clone(),
+            decided_by: self.decided_by,
+        })
+    }
+
+    /// Marks a state, and then allows the steps on outermost universals that a map cannot undo.
+    pub fn attempt_unprotected(&mut self) -> Option<Attempt> {
+        self.attempt().inspect(|_| self.store.unprotect())
     }
 
     pub fn keep(&mut self, attempt: Attempt) {
@@ -112,6 +122,7 @@ impl<'r, 'a> Runner<'r, 'a> {
 
     pub fn take_back(&mut self, attempt: Attempt) {
         self.store.go_back(attempt.checkpoint);
+        self.decided_by = attempt.decided_by;
         for (now, then) in self.stats.iter_mut().zip(attempt.stats) {
             *now = PassStats { calls: now.calls, seconds: now.seconds, steps: now.steps, ..then };
         }

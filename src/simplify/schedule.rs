@@ -1,4 +1,8 @@
 //! The order of the passes, and their budgets.
+//!
+//! The cheap passes run to a fixpoint after every step. Quick attempts to decide come first, while
+//! the encoder's structure is whole. Rounds of the costly passes follow for as long as they pay,
+//! then longer attempts, and last expansion, which is taken back unless it pays.
 
 use super::Pass;
 use super::passes::eliminate::Bound;
@@ -8,171 +12,239 @@ use super::passes::judge::{Choice, decide, group, narrow};
 use super::passes::peek::Peeker;
 use super::passes::*;
 use super::runner::Runner;
-use super::store::{Cursor, Reader};
+use crate::formula::Verdict;
+use Step::*;
 
-const MILLION: u64 = 1_000_000;
+#[derive(Clone, Copy)]
+enum Step {
+    Sat,
+    Walk,
+    Tables,
+    Diagrams(&'static [Strategy]),
+    Narrow,
+    Groups,
+    Gates,
+    Peek,
+    Outward,
+    Dependency,
+    /// Variable elimination and blocked clauses in turn.
+    Shrink,
+    Vivify,
+    Qrat,
+    Expand,
+}
+
+/// Steps, each with its budget in millions.
+type Plan = [(Step, u64)];
 
 pub const STRATEGIES: [Strategy; 5] = [
-    Strategy(Placement::Numbers, Choice::Lightest),
     Strategy(Placement::Frontier, Choice::Top),
+    Strategy(Placement::Numbers, Choice::Lightest),
     Strategy(Placement::Gravity, Choice::Bottom),
     Strategy(Placement::Prefix, Choice::Lightest),
     Strategy(Placement::Mention, Choice::Lightest),
 ];
+const BEST_STRATEGIES: &[Strategy] = STRATEGIES.split_at(2).0;
 
-pub fn run(runner: &mut Runner) {
-    let peeker = Peeker::new(
-        runner.options().threads,
-        std::env::var("PJ_W").map_or(32, |w| w.parse().unwrap()),
-    );
-    let mut schedule = Schedule { runner, peeker, excess: 0 };
-    let script = std::env::var("PJ_SCRIPT").unwrap_or(
-        "c s3 t2 D10 g20 p20 g10 o10 d10 e50 p20 v20 q30 n10 r10 e30 s20 w10 D30 x200 s50".into(),
-    );
-    schedule.script(&script);
-}
+const CNF_OPENING: &Plan = &[(Sat, 2), (Tables, 1), (Diagrams(BEST_STRATEGIES), 1)];
+const CNF_ROUND: &Plan =
+    &[(Gates, 4), (Peek, 3), (Shrink, 14), (Vivify, 2), (Narrow, 1), (Groups, 1)];
+const CNF_ENDING: &Plan = &[(Walk, 5), (Diagrams(BEST_STRATEGIES), 2), (Sat, 8)];
+
+const QBF_OPENING: &Plan = &[(Sat, 1), (Tables, 1), (Diagrams(BEST_STRATEGIES), 4)];
+#[rustfmt::skip]
+const QBF_ROUND: &Plan = &[
+    (Gates, 10), (Peek, 15), (Gates, 5), (Outward, 5), (Dependency, 5), (Shrink, 50), (Peek, 8),
+    (Vivify, 8), (Qrat, 12), (Narrow, 4), (Groups, 4), (Shrink, 20),
+];
+const QBF_ENDING: &Plan = &[
+    (Sat, 8),
+    (Walk, 1),
+    (Diagrams(&STRATEGIES), 30),
+    (Expand, 150),
+    (Diagrams(BEST_STRATEGIES), 8),
+];
+/// For a QBF whose universals are all gone.
+const REMAINDER: &Plan = &[(Walk, 3), (Sat, 40)];
+/// For finding a formula true by steps that a map could not undo.
+const UNPROTECTED: &Plan =
+    &[(Dependency, 5), (Qrat, 8), (Expand, 100), (Diagrams(BEST_STRATEGIES), 8)];
+
+const MILLION: u64 = 1_000_000;
+/// Budgets grow by their own size for each this many literals of the input.
+const LITERALS_PER_BUDGET: u64 = 2 * MILLION;
+/// For each round, how many more clauses an elimination may leave than it removes.
+const EXCESSES: [usize; 3] = [0, 0, 0];
+const LONGEST_RESOLVENT: usize = 64;
+/// The widest tables, unless `-k` says less.
+const NARROW_WIDTH: usize = 10;
+const GROUP_WIDTH: usize = 12;
 
 struct Schedule<'s, 'r, 'a> {
     runner: &'s mut Runner<'r, 'a>,
     peeker: Peeker,
-    excess: usize,
+    /// The steps in one unit of a plan's budgets.
+    unit: u64,
+    bound: Bound,
+}
+
+pub fn run(runner: &mut Runner) {
+    let literals = runner.store().literal_count() as u64;
+    let mut schedule = Schedule {
+        peeker: Peeker::new(runner.options().threads, Peeker::WIDEST),
+        unit: MILLION + literals * MILLION / LITERALS_PER_BUDGET,
+        bound: Bound { excess: 0, length: LONGEST_RESOLVENT },
+        runner,
+    };
+    schedule.cheap();
+    if schedule.runner.store().universal_count() == 0 {
+        schedule.follow(CNF_OPENING);
+        schedule.rounds(CNF_ROUND);
+        return schedule.follow(CNF_ENDING);
+    }
+    schedule.follow(QBF_OPENING);
+    schedule.rounds(QBF_ROUND);
+    schedule.follow(QBF_ENDING);
+    schedule.finish_remainder();
+    schedule.try_unprotected();
 }
 
 impl Schedule<'_, '_, '_> {
-    fn script(&mut self, script: &str) {
-        for word in script.split_whitespace() {
-            let mut parts = word[1..].split(':');
-            let n: u64 = parts.next().unwrap().parse().unwrap_or(0);
-            let m = n * MILLION;
-            let k = self.runner.options().k;
-            let width = |most: usize| k.map_or(most, |k| most.min(k as usize));
-            match &word[..1] {
-                "c" => {}
-                "s" => _ = self.runner.run(Pass::Sat, m, sat::run),
-                "w" => _ = self.runner.run(Pass::Walk, m, walk::run),
-                "t" => _ = self.runner.run(Pass::Judge, m, |s, b| group::decide(s, b, width(10))),
-                "D" => {
-                    let list: Vec<Strategy> = parts
-                        .map(|p| {
-                            Strategy(
-                                match &p[..1] {
-                                    "N" => Placement::Numbers,
-                                    "P" => Placement::Prefix,
-                                    "M" => Placement::Mention,
-                                    "F" => Placement::Frontier,
-                                    _ => Placement::Gravity,
-                                },
-                                match &p[1..] {
-                                    "L" => Choice::Lightest,
-                                    "T" => Choice::Top,
-                                    _ => Choice::Bottom,
-                                },
-                            )
-                        })
-                        .collect();
-                    let list = if list.is_empty() { STRATEGIES.to_vec() } else { list };
-                    self.runner.run(Pass::Judge, m, |s, b| decide::run(s, b, &list, k));
-                }
-                "g" => while self.runner.run(Pass::Gates, m, gates::run) && self.cheap() {},
-                "p" => self.peek(m),
-                "o" => _ = self.runner.run(Pass::Outward, m, outward::run),
-                "d" => _ = self.runner.run(Pass::Dependency, m, dependency::run),
-                "b" => _ = self.runner.run(Pass::Blocked, m, blocked::run),
-                "e" => self.shrink(m),
-                "E" => {
-                    self.excess = n as usize;
-                    self.runner.run(Pass::Eliminate, 1000, |s, _| s.forget(Reader::Eliminate));
-                }
-                "v" => _ = self.runner.run(Pass::Vivify, m, vivify::run),
-                "q" => _ = self.runner.run(Pass::Qrat, m, qrat::run),
-                "R" => {
-                    _ = self.runner.run(Pass::Qrat, 1000, |s, _| {
-                        s.rewind(Cursor::Qrat);
-                        s.rewind(Cursor::Vivify)
-                    })
-                }
-                "n" => _ = self.runner.run(Pass::Judge, m, |s, b| narrow::run(s, b, width(10))),
-                "r" => _ = self.runner.run(Pass::Judge, m, |s, b| group::run(s, b, width(12))),
-                "x" => self.expand(
-                    m,
-                    parts.next().map_or(4.0, |p| p.parse().unwrap()),
-                    &parts.next().unwrap_or("e20").replace(',', " "),
-                ),
-                _ => panic!(),
+    fn size(&self) -> usize {
+        self.runner.store().literal_count()
+    }
+
+    fn follow(&mut self, plan: &Plan) {
+        plan.iter().for_each(|&(step, units)| _ = self.take(step, units * self.unit));
+    }
+
+    /// Repeats a plan while it takes off a twentieth, with half the budget each time. A step that
+    /// changed nothing gets a quarter.
+    fn rounds(&mut self, plan: &Plan) {
+        let mut budgets: Vec<u64> = plan.iter().map(|(_, units)| units * self.unit).collect();
+        for excess in EXCESSES {
+            let before = self.size();
+            self.bound.excess = excess;
+            for (&(step, _), steps) in plan.iter().zip(&mut budgets) {
+                *steps /= if self.take(step, *steps) { 2 } else { 4 };
             }
-            self.cheap();
+            if self.size() >= before - before / 20 {
+                break;
+            }
         }
     }
 
-    fn cheap(&mut self) -> bool {
-        let steps = 20 * MILLION + 40 * self.runner.store().literal_count() as u64;
-        let end = self.runner.spent() + 2 * steps;
-        let mut changed = false;
-        while self.runner.spent() < end {
-            if !(self.runner.run(Pass::Units, steps, units::run)
-                | self.runner.run(Pass::Pure, steps, pure::run)
-                | self.runner.run(Pass::Equivalence, steps, equivalence::run)
-                || self.runner.run(Pass::Subsume, steps, subsume::run))
-            {
-                break;
+    fn finish_remainder(&mut self) {
+        if self.runner.store().universal_count() == 0 {
+            self.follow(REMAINDER);
+        }
+    }
+
+    /// A true formula has no counter-move to restore, so a map costs it nothing.
+    fn try_unprotected(&mut self) {
+        let store = self.runner.store();
+        if !self.runner.is_over()
+            && store.vars().any(|var| store.is_protected(var))
+            && let Some(attempt) = self.runner.attempt_unprotected()
+        {
+            self.follow(UNPROTECTED);
+            self.finish_remainder();
+            match self.runner.store().verdict() {
+                Verdict::True => self.runner.keep(attempt),
+                _ => self.runner.take_back(attempt),
             }
-            changed = true;
+        }
+    }
+
+    /// Takes a step, and then runs the cheap passes. Returns whether the step changed anything.
+    fn take(&mut self, step: Step, steps: u64) -> bool {
+        let k = self.runner.options().k;
+        let width = |most: usize| k.map_or(most, |k| most.min(k as usize));
+        let runner = &mut *self.runner;
+        let changed = match step {
+            Sat => runner.run(Pass::Sat, steps, sat::run),
+            Walk => runner.run(Pass::Walk, steps, walk::run),
+            Tables => {
+                runner.run(Pass::Judge, steps, |s, b| group::decide(s, b, width(NARROW_WIDTH)))
+            }
+            Diagrams(list) => runner.run(Pass::Judge, steps, |s, b| decide::run(s, b, list, k)),
+            Narrow => runner.run(Pass::Judge, steps, |s, b| narrow::run(s, b, width(NARROW_WIDTH))),
+            Groups => runner.run(Pass::Judge, steps, |s, b| group::run(s, b, width(GROUP_WIDTH))),
+            Outward => runner.run(Pass::Outward, steps, outward::run),
+            Dependency => runner.run(Pass::Dependency, steps, dependency::run),
+            Vivify => runner.run(Pass::Vivify, steps, vivify::run),
+            Qrat => runner.run(Pass::Qrat, steps, qrat::run),
+            Gates => {
+                self.repeat(steps, |this, left| this.runner.run(Pass::Gates, left, gates::run))
+            }
+            Peek => self.repeat(steps, |this, left| {
+                this.runner.run(Pass::Peek, left, |store, budget| this.peeker.run(store, budget))
+            }),
+            Shrink => self.repeat(steps, |this, left| {
+                this.runner
+                    .run(Pass::Eliminate, left - left / 4, |s, b| eliminate::run(s, b, this.bound))
+                    | this.runner.run(Pass::Blocked, left / 4, blocked::run)
+            }),
+            Expand => self.expand(steps),
+        };
+        if changed {
+            self.cheap();
         }
         changed
     }
 
-    fn peek(&mut self, steps: u64) {
-        let end = self.runner.spent() + steps;
-        while self
-            .runner
-            .run(Pass::Peek, end.saturating_sub(self.runner.spent()), |s, b| self.peeker.run(s, b))
-            && self.cheap()
+    /// Alternates `work` and the cheap passes to a fixpoint, or until the steps are spent.
+    fn repeat(&mut self, steps: u64, work: impl Fn(&mut Self, u64) -> bool) -> bool {
+        let (end, mut changed) = (self.runner.spent() + steps, false);
+        loop {
+            let before = self.runner.store().size();
+            if !work(self, end.saturating_sub(self.runner.spent())) {
+                return changed;
+            }
+            changed = true;
+            self.cheap();
+            // What the work found may be of no use, as when it ties frozen variables.
+            if self.runner.store().size() == before {
+                return true;
+            }
+        }
+    }
+
+    fn cheap(&mut self) {
+        let steps = 10 * MILLION + 30 * self.size() as u64;
+        let end = self.runner.spent() + 2 * steps;
+        while self.runner.spent() < end
+            && (self.runner.run(Pass::Units, steps, units::run)
+                | self.runner.run(Pass::Pure, steps, pure::run)
+                | self.runner.run(Pass::Equivalence, steps, equivalence::run)
+                || self.runner.run(Pass::Subsume, steps, subsume::run))
         {}
     }
 
-    fn shrink(&mut self, steps: u64) {
+    /// Expands universals while the formula stays within a few times its size, and goes back to the
+    /// last point at which it was not much larger than its smallest, or had no universals.
+    fn expand(&mut self, steps: u64) -> bool {
         let end = self.runner.spent() + steps;
-        let bound = Bound {
-            excess: self.excess,
-            length: std::env::var("PJ_LEN").map_or(64, |w| w.parse().unwrap()),
-        };
-        loop {
-            let left = end.saturating_sub(self.runner.spent());
-            if !(self.runner.run(Pass::Eliminate, left / 2, |s, b| eliminate::run(s, b, bound))
-                | self.runner.run(Pass::Blocked, left / 3, blocked::run))
+        let (mut smallest, mut kept) = (self.size(), false);
+        let most = 4 * smallest + 20_000;
+        let mut last_good = None;
+        while self.runner.spent() < end && self.runner.store().universal_count() > 0 {
+            last_good = last_good.or_else(|| self.runner.attempt());
+            let (room, batch) = (most.saturating_sub(self.size()), self.size() / 8);
+            if last_good.is_none()
+                || !self.runner.run(Pass::Expand, steps, |s, b| expand::run(s, b, room, batch))
             {
                 break;
             }
             self.cheap();
-        }
-    }
-
-    fn expand(&mut self, steps: u64, factor: f64, inner: &str) {
-        let end = self.runner.spent() + steps;
-        let Some(mut best) = self.runner.attempt() else { return };
-        let mut best_size = self.runner.store().literal_count();
-        let most = (factor * best_size as f64) as usize + 20_000;
-        while self.runner.spent() < end && self.runner.store().universal_count() > 0 {
-            let size = self.runner.store().literal_count();
-            if !self.runner.run(Pass::Expand, steps, |s, b| {
-                expand::run(s, b, most.saturating_sub(size), size / 8)
-            }) {
-                break;
-            }
-            self.cheap();
-            self.script(inner);
-            let size = self.runner.store().literal_count();
-            if size <= best_size + best_size / 8 || self.runner.store().universal_count() == 0 {
-                best_size = size.min(best_size);
-                self.runner.keep(best);
-                let Some(next) = self.runner.attempt() else { return };
-                best = next;
+            self.take(Shrink, steps / 8);
+            if self.size() <= smallest + smallest / 8 || self.runner.store().universal_count() == 0
+            {
+                (smallest, kept) = (smallest.min(self.size()), true);
+                last_good.take().into_iter().for_each(|attempt| self.runner.keep(attempt));
             }
         }
-        if self.runner.store().is_done() {
-            self.runner.keep(best)
-        } else {
-            self.runner.take_back(best)
-        }
+        last_good.into_iter().for_each(|attempt| self.runner.take_back(attempt));
+        kept
     }
 }

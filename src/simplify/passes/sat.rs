@@ -9,11 +9,14 @@ use std::cell::Cell;
 
 use batsat::{Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, lbool};
 
-use crate::formula::{Clauses, HashSet, Lit, Var};
+use crate::formula::{Clauses, HashSet, Lit, Var, Verdict};
 use crate::simplify::budget::{Budget, Limits};
 use crate::simplify::store::{Lemmas, Store};
 
 pub fn run(store: &mut Store, budget: &mut Budget) {
+    if store.verdict() != Verdict::Unknown {
+        return;
+    }
     if store.universal_count() == 0 {
         return solve_matrix(store, &[], budget);
     }

@@ -16,8 +16,11 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
         return;
     }
     let mut walk = Walk::new(store);
+    // A small formula that has a model gives it up long before a budget ends.
+    let mut flips_left = store.var_count().saturating_pow(3);
     while !walk.broken.is_empty() {
-        if budget.is_exhausted() {
+        flips_left = flips_left.saturating_sub(1);
+        if flips_left == 0 || budget.is_exhausted() {
             return;
         }
         let lit = walk.choose();

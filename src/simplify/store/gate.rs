@@ -108,9 +108,11 @@ impl Store<'_> {
         }
     }
 
-    /// Puts in the proof a clause that is implied, given the lemmas so far.
+    /// Puts in the proof a clause that is implied, given the lemmas so far. The empty one refutes.
     pub fn state(&mut self, lemmas: &mut Lemmas, clause: &[Lit]) {
-        if self.is_proving() && !self.refuted {
+        if clause.is_empty() {
+            self.add_implied(clause);
+        } else if self.is_proving() && !self.refuted {
             self.log_addition(clause);
             lemmas.0.push(clause);
         }

@@ -65,6 +65,7 @@ impl<'a> Store<'a> {
             proof,
             repairs: options.map.then(Clauses::default),
             mover: quantifier,
+            protecting: options.map && quantifier == Quantifier::Forall,
             any_frozen: !frozen.is_empty(),
             had_universals: size.universals > 0,
             refuted: false,

@@ -28,6 +28,8 @@ pub struct Store<'a> {
     repairs: Option<Clauses>,
     /// The quantifier of the input's outermost block, whose move the map restores.
     mover: Quantifier,
+    /// Whether the map has to give a counter-move in that block.
+    protecting: bool,
     any_frozen: bool,
     had_universals: bool,
     refuted: bool,
@@ -50,6 +52,7 @@ pub struct Checkpoint {
     db: Database,
     proof: Option<ProofMark>,
     repairs: usize,
+    protecting: bool,
 }
 
 /// What is left after a run, under the user's numbers.
@@ -93,7 +96,13 @@ impl Store<'_> {
     /// Whether the map has to give this universal variable's value in a counter-move, which rules
     /// out the steps on it that cannot be undone.
     pub fn is_protected(&self, var: Var) -> bool {
-        self.repairs.is_some() && self.mover == Quantifier::Forall && self.level(var) == 1
+        self.protecting && self.level(var) == 1
+    }
+
+    /// Protects nothing from here on. Unless the formula turns out true, the store must go back.
+    pub fn unprotect(&mut self) {
+        self.protecting = false;
+        self.rewind(Cursor::Qrat);
     }
 
     pub fn set_cursor(&mut self, cursor: Cursor, id: ClauseId) {
@@ -118,11 +127,6 @@ impl Store<'_> {
         let unseen = self.is_unseen(reader, lit);
         self.db.unseen[lit.index()] &= !(reader as u8);
         unseen
-    }
-
-    /// Makes the reader visit every literal again.
-    pub fn forget(&mut self, reader: Reader) {
-        self.db.unseen.iter_mut().for_each(|readers| *readers |= reader as u8);
     }
 
     /// The memory that building the occurrence lists or taking a checkpoint needs, roughly.
@@ -156,7 +160,12 @@ impl Store<'_> {
         let db = self.db.clone();
         self.db.occurrences = occurrences;
         let repairs = self.repairs.as_ref().map_or(0, Clauses::len);
-        Checkpoint { db, proof: self.proof.as_mut().map(Proof::mark), repairs }
+        Checkpoint {
+            db,
+            proof: self.proof.as_mut().map(Proof::mark),
+            repairs,
+            protecting: self.protecting,
+        }
     }
 
     pub fn keep(&mut self, checkpoint: Checkpoint) {
@@ -167,7 +176,7 @@ impl Store<'_> {
 
     pub fn go_back(&mut self, checkpoint: Checkpoint) {
         self.db = checkpoint.db;
-        self.refuted = false;
+        (self.refuted, self.protecting) = (false, checkpoint.protecting);
         if let Some((proof, mark)) = self.proof.as_mut().zip(checkpoint.proof) {
             proof.take_back(mark);
         }

@@ -6,6 +6,7 @@ use super::elimination::{Choice, Elimination};
 use super::order::{Placement, place};
 use super::replay;
 use crate::diagram::{Diagrams, WIDEST};
+use crate::formula::Verdict;
 use crate::simplify::budget::Budget;
 use crate::simplify::passes::expand::miniscope;
 use crate::simplify::store::{ClauseId, Store};
@@ -24,7 +25,7 @@ pub struct Strategy(pub Placement, pub Choice);
 pub fn run(store: &mut Store, budget: &mut Budget, strategies: &[Strategy], k: Option<u32>) {
     let width = k.map_or(WIDEST, |k| WIDEST.min(k as usize));
     let share = budget.left() / strategies.len() as u64;
-    if share < 4 * STEP_COST * store.literal_count() as u64 {
+    if store.verdict() != Verdict::Unknown || share < 4 * STEP_COST * store.literal_count() as u64 {
         return;
     }
     let mut parts = independent_parts(store, budget);

@@ -32,6 +32,9 @@ pub struct Peeker {
 }
 
 impl Peeker {
+    /// The most variables that fit in one word.
+    pub const WIDEST: usize = 32;
+
     pub fn new(threads: usize, width: usize) -> Peeker {
         Peeker { threads, width, resume: 0.0 }
     }
