@@ -21,7 +21,7 @@ from toolkit.differential.case import Case
 from toolkit.differential.oracle import NoAnswerError, Oracle
 from toolkit.differential.shrink import shrink
 from toolkit.differential.trial import FaultError, Trial
-from toolkit.errors import ToolError, find_program, positive_int
+from toolkit.errors import ToolError, find_program, positive_float, positive_int
 
 _BATCH = 50
 _SHRINK_SECONDS = 30
@@ -39,6 +39,7 @@ class _Tester:
     scratch: Path
     failures: Path
     most_faults: int
+    time_limit: float
 
     def batch(self, seeds: range) -> tuple[Counter[str], list[str]]:
         """The counts, and a line about each fault."""
@@ -49,15 +50,17 @@ class _Tester:
             for seed in seeds:
                 case = cases.generate(seed, self.passes)
                 counts["cases"] += 1
-                if fault := self._fault(oracle, case, counts):
+                if fault := self._fault(oracle, case, counts, self.time_limit):
                     faults.append(self._save(oracle, case, fault))
                     if len(faults) == self.most_faults:
                         break
         return counts, faults
 
-    def _fault(self, oracle: Oracle, case: Case, counts: Counter[str]) -> FaultError | None:
+    def _fault(
+        self, oracle: Oracle, case: Case, counts: Counter[str], seconds: float
+    ) -> FaultError | None:
         try:
-            Trial(self.prejudge, oracle, case, counts).run()
+            Trial(self.prejudge, oracle, case, counts, seconds).run()
         except NoAnswerError as error:
             counts[f"unjudged: {error}"] += 1
         except FaultError as fault:
@@ -66,6 +69,8 @@ class _Tester:
 
     def _save(self, oracle: Oracle, case: Case, fault: FaultError) -> str:
         deadline = time.monotonic() + _SHRINK_SECONDS
+        # A hang is met again at each step, so shrinking cannot wait it out in full.
+        seconds = min(self.time_limit, 1) if fault.kind.endswith("hangs") else self.time_limit
         folder = self.failures / str(case.seed)
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
@@ -80,7 +85,7 @@ class _Tester:
 
         def fails(smaller: Case) -> bool:
             nonlocal fault
-            again = time.monotonic() < deadline and self._fault(oracle, smaller, Counter())
+            again = time.monotonic() < deadline and self._fault(oracle, smaller, Counter(), seconds)
             if not again or again.kind != fault.kind:
                 return False
             fault = again
@@ -160,6 +165,7 @@ def main() -> int:
     add("-j", "--jobs", type=positive_int, default=1, metavar="N", help="cases at a time")
     add("--failures", type=Path, default="target/differential", metavar="FOLDER", help="for faults")
     add("--max-faults", type=positive_int, default=10, metavar="N", help="stop after this many")
+    add("--time-limit", type=positive_float, default=20, metavar="SECONDS", help="then it hangs")
     arguments = parser.parse_args()
     prejudge = find_program(arguments.prejudge, "run `cargo build --release`, or give --prejudge")
     cadical, depqbf = (find_program(name, "install it") for name in ("cadical", "depqbf"))
@@ -167,7 +173,14 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="differential-", dir=memory) as name:
         passes = _pass_names(prejudge, Path(name))
         tester = _Tester(
-            prejudge, cadical, depqbf, passes, Path(name), arguments.failures, arguments.max_faults
+            prejudge,
+            cadical,
+            depqbf,
+            passes,
+            Path(name),
+            arguments.failures,
+            arguments.max_faults,
+            arguments.time_limit,
         )
         counts, faults = _test(tester, arguments.seeds, arguments.jobs)
     return _summarise(counts, passes, faults, is_replay=len(arguments.seeds) == 1)

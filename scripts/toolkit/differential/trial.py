@@ -11,7 +11,6 @@ from toolkit.differential.case import Case, freezable
 from toolkit.differential.oracle import Answer, Oracle, movers_block, restricted, values_in
 from toolkit.formula import Formula
 
-_SECONDS = 60
 # The embedded solvers have no budget, so only small formulas go through `prejudge solve`.
 _SOLVE_EVERY, _SOLVE_MOST = 8, 60
 _STATUS = {True: 10, False: 20}
@@ -41,7 +40,10 @@ def arguments(case: Case, folder: Path) -> list[str]:
 class Trial:
     """`counts` gathers what was checked, and as "pass NAME" the passes that changed something."""
 
-    def __init__(self, prejudge: str, oracle: Oracle, case: Case, counts: Counter[str]) -> None:
+    def __init__(
+        self, prejudge: str, oracle: Oracle, case: Case, counts: Counter[str], seconds: float
+    ) -> None:
+        self.seconds = seconds
         self.prejudge, self.oracle, self.case, self.counts = prejudge, oracle, case, counts
         self.scratch = oracle.scratch
         self.formula = case.formula
@@ -79,9 +81,9 @@ class Trial:
             self._check_solve(expected.truth)
 
     def _call(self, step: str, words: list[str], accepted: tuple[int, ...]) -> spawn.Finished:
-        finished = spawn.run([self.prejudge, step, *words], self.scratch, _SECONDS)
+        finished = spawn.run([self.prejudge, step, *words], self.scratch, self.seconds)
         if finished.status is None:
-            raise FaultError(f"{step} hangs", f"no end after {_SECONDS} s")
+            raise FaultError(f"{step} hangs", f"no end after {self.seconds:g} s")
         if finished.status not in accepted:
             said = (finished.stdout + finished.stderr).replace(f"{self.scratch}/", "")
             raise FaultError(f"{step} exits with {finished.status}", said[-600:])
