@@ -4,7 +4,9 @@ import os
 import select
 import signal
 from dataclasses import dataclass
-from pathlib import Path
+
+# A plain dict is converted far faster than os.environ.
+_ENVIRONMENT = dict(os.environb)
 
 
 @dataclass
@@ -15,13 +17,26 @@ class Finished:
     stderr: str
 
 
-def run(command: list[str], scratch: Path, seconds: float) -> Finished:
-    """`command[0]` is a path. The output goes through files in `scratch`."""
-    logs = [scratch / "stdout", scratch / "stderr"]
-    flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
-    actions = [(os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)]
-    actions += [(os.POSIX_SPAWN_OPEN, fd, str(log), flags, 0o600) for fd, log in enumerate(logs, 1)]
-    pid = os.posix_spawn(command[0], command, _ENVIRONMENT, file_actions=actions)
+def run(command: list[str], seconds: float) -> Finished:
+    """`command[0]` is a path. The output goes to files in memory, which cannot fill as pipes do."""
+    with (
+        os.fdopen(os.memfd_create("stdout"), "rb", 0) as out,
+        os.fdopen(os.memfd_create("stderr"), "rb", 0) as err,
+    ):
+        actions = [
+            (os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0),
+            (os.POSIX_SPAWN_DUP2, out.fileno(), 1),
+            (os.POSIX_SPAWN_DUP2, err.fileno(), 2),
+        ]
+        status = _wait(
+            os.posix_spawn(command[0], command, _ENVIRONMENT, file_actions=actions), seconds
+        )
+        out.seek(0)
+        err.seek(0)
+        return Finished(status, *(log.readall().decode(errors="replace") for log in (out, err)))
+
+
+def _wait(pid: int, seconds: float) -> int | None:
     handle = os.pidfd_open(pid)
     ended: list[int] = []
     try:
@@ -31,9 +46,4 @@ def run(command: list[str], scratch: Path, seconds: float) -> Finished:
         if not ended:
             os.kill(pid, signal.SIGKILL)
         status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
-    stdout, stderr = (log.read_bytes().decode(errors="replace") for log in logs)
-    return Finished(status if ended else None, stdout, stderr)
-
-
-# A plain dict is converted far faster than os.environ.
-_ENVIRONMENT = dict(os.environb)
+    return status if ended else None

@@ -105,9 +105,9 @@ def _seeds(text: str) -> range:
     raise argparse.ArgumentTypeError(f"{text!r} is not SEED or a non-empty range FIRST..END")
 
 
-def _pass_names(prejudge: str, scratch: Path) -> list[str]:
+def _pass_names(prejudge: str) -> list[str]:
     """prejudge lists its passes when asked for one that it lacks."""
-    said = spawn.run([prejudge, "--passes=?"], scratch, 10).stderr
+    said = spawn.run([prejudge, "--passes=?"], 10).stderr
     if match := re.search(r"there are (\w+(?:,\s+\w+)*)", said):
         return re.findall(r"\w+", match[1])
     raise ToolError(f"{prejudge} --passes=? did not list the passes, but said: {said.strip()}")
@@ -171,7 +171,7 @@ def main() -> int:
     cadical, depqbf = (find_program(name, "install it") for name in ("cadical", "depqbf"))
     memory = "/dev/shm" if Path("/dev/shm").is_dir() else None
     with tempfile.TemporaryDirectory(prefix="differential-", dir=memory) as name:
-        passes = _pass_names(prejudge, Path(name))
+        passes = _pass_names(prejudge)
         tester = _Tester(
             prejudge,
             cadical,

@@ -66,10 +66,13 @@ class Oracle:
         rest = restricted(formula, fixed)
         if not rest.clauses or not all(rest.clauses):
             return Answer(not rest.clauses, [])
+        # Most outputs are the trivial true or false formula, which is not worth a process.
+        if rest.prefix in ([], [("e", [1])]) and rest.clauses in ([[1]], [[1], [-1]]):
+            return Answer(True, [1]) if rest.clauses == [[1]] else Answer(False, [])
         path = self.scratch / "question"
         path.write_text(rest.text())
         solver = [self.depqbf, "--qdo"] if rest.prefix else [self.cadical, "-q"]
-        finished = spawn.run([*solver, str(path)], self.scratch, _SECONDS)
+        finished = spawn.run([*solver, str(path)], _SECONDS)
         if finished.status not in (10, 20):
             cause = "timed out" if finished.status is None else f"exited with {finished.status}"
             raise NoAnswerError(f"{Path(solver[0]).name} {cause}")

@@ -81,7 +81,7 @@ class Trial:
             self._check_solve(expected.truth)
 
     def _call(self, step: str, words: list[str], accepted: tuple[int, ...]) -> spawn.Finished:
-        finished = spawn.run([self.prejudge, step, *words], self.scratch, self.seconds)
+        finished = spawn.run([self.prejudge, step, *words], self.seconds)
         if finished.status is None:
             raise FaultError(f"{step} hangs", f"no end after {self.seconds:g} s")
         if finished.status not in accepted:

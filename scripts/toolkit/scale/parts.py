@@ -142,7 +142,7 @@ def _start(bench: Bench) -> Iterator[Result]:
     times = []
     for _ in range(_STARTS):
         start = time.perf_counter()
-        finished = spawn.run(command, bench.scratch, bench.time_limit)
+        finished = spawn.run(command, bench.time_limit)
         times.append(1000 * (time.perf_counter() - start))
         if finished.status not in _FINISHED:
             raise RunError(f"{' '.join(command)}: status {finished.status}: {finished.stderr}")
