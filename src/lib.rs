@@ -84,5 +84,6 @@ pub mod internals {
     pub use crate::format::structured::judgement::read as read_judgements;
     pub use crate::format::structured::read as read_instance;
     pub use crate::qcsp::Instance;
-    pub use crate::relation::{Table, kernel};
+    pub use crate::relation::kernel;
+    pub use crate::simplify::peek_once;
 }

@@ -60,6 +60,15 @@ pub fn simplify_with(formula: Formula, options: &Options, hooks: Hooks<'_>) -> R
     simplify_by(&schedule::run, formula, options, hooks)
 }
 
+/// For benchmarks: one round of peeks with `width` variables to a word, and nothing else.
+pub fn peek_once(formula: Formula, threads: usize, width: usize) -> Result<Simplified> {
+    let schedule = |runner: &mut Runner| {
+        let mut peeker = passes::peek::Peeker::new(threads, width);
+        runner.run(Pass::Peek, 1 << 50, |store, budget| peeker.run(store, budget));
+    };
+    simplify_by(&schedule, formula, &Options::default(), Hooks::default())
+}
+
 fn simplify_by(
     schedule: &dyn Fn(&mut Runner),
     formula: Formula,

@@ -49,7 +49,7 @@ const BEST_STRATEGIES: &[Strategy] = STRATEGIES.split_at(2).0;
 const CNF_OPENING: &Plan = &[(Sat, 2), (Tables, 1), (Diagrams(BEST_STRATEGIES), 1)];
 const CNF_ROUND: &Plan =
     &[(Gates, 4), (Peek, 3), (Shrink, 14), (Vivify, 2), (Narrow, 1), (Groups, 1)];
-const CNF_ENDING: &Plan = &[(Walk, 5), (Diagrams(BEST_STRATEGIES), 2), (Sat, 8)];
+const CNF_ENDING: &Plan = &[(Walk, 4), (Diagrams(BEST_STRATEGIES), 2), (Sat, 8)];
 
 const QBF_OPENING: &Plan = &[(Sat, 1), (Tables, 1), (Diagrams(BEST_STRATEGIES), 4)];
 #[rustfmt::skip]
@@ -204,7 +204,8 @@ impl Schedule<'_, '_, '_> {
             changed = true;
             self.cheap();
             // What the work found may be of no use, as when it ties frozen variables.
-            if self.runner.store().size() == before {
+            let after = self.runner.store().size();
+            if after.variables >= before.variables && after.literals >= before.literals {
                 return true;
             }
         }
@@ -217,7 +218,7 @@ impl Schedule<'_, '_, '_> {
             && (self.runner.run(Pass::Units, steps, units::run)
                 | self.runner.run(Pass::Pure, steps, pure::run)
                 | self.runner.run(Pass::Equivalence, steps, equivalence::run)
-                || self.runner.run(Pass::Subsume, steps, subsume::run))
+                || self.runner.run(Pass::Subsume, steps / 3, subsume::run))
         {}
     }
 

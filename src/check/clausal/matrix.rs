@@ -168,6 +168,8 @@ impl Matrix {
         if !undone.is_empty() || self.conflicts.contains(&id) {
             changed.extend(self.conflicts.drain(..).filter(|&other| other != id));
         }
+        changed.sort_unstable();
+        changed.dedup();
         for id in changed {
             self.examine(id, false);
             self.settle();
@@ -217,15 +219,18 @@ impl Matrix {
     /// Between steps, makes a clause watch literals that are not false, or else propagate.
     fn examine(&mut self, id: Id, is_new: bool) {
         let (start, len) = (self.clauses[id as usize].start, self.clause(id).len());
-        for at in start..start + if len > 1 { 2 } else { 0 } {
-            let open = (at..start + len).find(|&other| !self.is_true(!self.arena[other]));
-            self.arena.swap(at, open.unwrap_or(at));
-        }
-        if len > 1 && (is_new || len > 2) {
+        if let &[first, second, ..] = self.clause(id) {
+            for at in start..start + 2 {
+                let open = (at..start + len).find(|&other| !self.is_true(!self.arena[other]));
+                self.arena.swap(at, open.unwrap_or(at));
+            }
             // A watch that has lost its place is dropped when it is next visited.
-            let (first, second) = (self.arena[start], self.arena[start + 1]);
-            self.watches[first.index()].push(Watch { id, blocker: second });
-            self.watches[second.index()].push(Watch { id, blocker: first });
+            for (at, other) in [(start, start + 1), (start + 1, start)] {
+                let (lit, blocker) = (self.arena[at], self.arena[other]);
+                if is_new || (lit != first && lit != second) {
+                    self.watches[lit.index()].push(Watch { id, blocker });
+                }
+            }
         }
         match *self.clause(id) {
             [] => self.conflicts.push(id),

@@ -79,14 +79,24 @@ fn replay(
     let mut checker = Checker::new(formula, names, additions, deletions);
     let goal = result.map(|result| Shape::of(result.clauses(), &prefix::levels(result)));
     let mut passed = goal.as_ref().is_some_and(|goal| goal.is_reached(&checker));
+    // An addition that fails is forgiven if the proof goes on to delete every clause.
+    let mut unjustified = None;
     for step in 0..refutation.map_or(steps.kinds.len(), |last| last + 1) {
-        let outcome = checker.apply(steps.kinds[step], steps.clauses.get(step));
-        let reading =
-            if additions { "" } else { " (with no empty clause, this is a proof of truth)" };
-        outcome.map_err(|reason| (Some(step), reason + reading))?;
+        let kind = steps.kinds[step];
+        if let Err(reason) = checker.apply(kind, steps.clauses.get(step)) {
+            if kind != Kind::Add || refutation.is_some() {
+                let note = " (with no empty clause, this is read as a proof of truth)";
+                let reason = if additions { reason } else { reason + note };
+                return Err(unjustified.unwrap_or((Some(step), reason)));
+            }
+            (unjustified, checker.check_additions) = (Some((Some(step), reason)), false);
+        }
         passed = passed || goal.as_ref().is_some_and(|goal| goal.is_reached(&checker));
     }
     let left = checker.matrix.counts().0;
+    if let Some(failure) = unjustified.filter(|_| left > 0) {
+        return Err(failure);
+    }
     let truth = if refutation.is_some() { Some(false) } else { (left == 0).then_some(true) };
     let reason = match (truth, result.zip(goal)) {
         (Some(truth), result)

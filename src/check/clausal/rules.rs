@@ -11,7 +11,7 @@ pub struct Checker {
     pub matrix: Matrix,
     pub prefix: Prefix,
     names: Vec<Var>,
-    check_additions: bool,
+    pub check_additions: bool,
     check_deletions: bool,
     /// Deleted reasons that a DRAT refutation may go on using, as most solvers' proofs do. They
     /// really go when a step fails because of them.
@@ -53,7 +53,8 @@ impl Checker {
         checker
     }
 
-    /// Takes a step, unless it needs a justification and has none.
+    /// Takes a step, and fails if it lacks a justification that it needs. Only after a failed
+    /// addition can checking go on.
     pub fn apply(&mut self, kind: Kind, written: &[Lit]) -> Outcome<()> {
         let mut clause = std::mem::take(&mut self.clause);
         written.clone_into(&mut clause);
@@ -72,16 +73,16 @@ impl Checker {
     fn add(&mut self, clause: &[Lit], pivot: Option<Lit>) -> Outcome<()> {
         self.dead_ends.universal = None;
         self.prefix.enter(clause, |lit| self.matrix.count(lit));
+        let mut outcome = Ok(());
         if self.check_additions && self.redundancy(clause, pivot).is_err() {
             for id in self.lingering.as_mut().map(std::mem::take).unwrap_or_default() {
                 self.prefix.leave(self.matrix.clause(id));
                 self.matrix.remove(id);
             }
-            self.redundancy(clause, pivot)
-                .map_err(|reason| format!("the added clause {reason}"))?;
+            outcome = self.redundancy(clause, pivot);
         }
         self.matrix.add(clause);
-        Ok(())
+        outcome.map_err(|reason| format!("the added clause {reason}"))
     }
 
     fn delete(&mut self, clause: &[Lit], pivot: Option<Lit>) -> Outcome<()> {

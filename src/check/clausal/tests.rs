@@ -53,6 +53,16 @@ fn each_known_trap_is_refused_at_its_line() {
     assert!(outcome(SQUARE, "2 0\n0\n", Some("p cnf 1 1\n1 0\n")).is_err());
 }
 
+#[test]
+fn many_copies_of_clashing_clauses_are_checked_in_polynomial_time() {
+    let formula = "p cnf 3 3\n1 0 -1 2 0 -1 -2 3 0\n";
+    let clashing = "p cnf 3 4\n1 0 -1 2 0 -1 -2 3 0 -3 0\n";
+    let proof = "-1 -2 3 0\n".repeat(200) + &"d -1 -2 3 0\n1 0\nd 1 0\n".repeat(200);
+    for text in [formula, clashing] {
+        assert_eq!(outcome(text, &proof, Some(text)), Ok(Established::SameTruth));
+    }
+}
+
 /// Changes a word or a line of a text.
 fn mutate(text: &str, skipped: usize, random: &mut fastrand::Rng) -> String {
     let split = |line: &str| line.split(' ').map(str::to_owned).collect();

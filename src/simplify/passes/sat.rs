@@ -56,8 +56,10 @@ fn solve_matrix(store: &mut Store, assumptions: &[Lit], budget: &mut Budget) {
 /// What the solver learns and forgets, and when it has to stop.
 struct Observer<'a> {
     limits: &'a Limits,
-    /// Decisions and conflicts left in this slice of the search.
-    events_left: Cell<u64>,
+    /// The conflicts left in this slice of the search.
+    conflicts_left: Cell<u64>,
+    /// How often the solver has asked whether to stop.
+    polls: Cell<u64>,
     learnt_literals: u64,
     /// The learnt units, each with the length of `log` just after it.
     units: Vec<(Lit, usize)>,
@@ -80,7 +82,7 @@ impl Observer<'_> {
 impl Callbacks for Observer<'_> {
     fn on_new_clause(&mut self, clause: &[batsat::Lit], kind: ClauseKind) {
         if matches!(kind, ClauseKind::Learnt) && !clause.is_empty() {
-            self.events_left.set(self.events_left.get().saturating_sub(1));
+            self.conflicts_left.set(self.conflicts_left.get().saturating_sub(1));
             self.learnt_literals += clause.len() as u64;
             self.note(clause, true);
             if let &[unit] = clause {
@@ -94,10 +96,11 @@ impl Callbacks for Observer<'_> {
     }
 
     fn stop(&self) -> bool {
-        let left = self.events_left.get();
-        let stop = left == 0 || (left.is_multiple_of(64) && self.limits.reached());
-        self.events_left.set(if stop { 0 } else { left - 1 });
-        stop
+        self.polls.set(self.polls.get() + 1);
+        if self.polls.get().is_multiple_of(32) && self.limits.reached() {
+            self.conflicts_left.set(0);
+        }
+        self.conflicts_left.get() == 0
     }
 }
 
@@ -120,7 +123,8 @@ impl<'a> Search<'a> {
         }
         let observer = Observer {
             limits: budget.limits(),
-            events_left: Cell::new(0),
+            conflicts_left: Cell::new(0),
+            polls: Cell::new(0),
             learnt_literals: 0,
             units: Vec::new(),
             log: (with_universals && store.is_proving()).then(Default::default),
@@ -153,9 +157,9 @@ impl<'a> Search<'a> {
     fn solve(&mut self, assumptions: &[Lit], budget: &mut Budget) -> Option<bool> {
         let assumptions: Vec<batsat::Lit> =
             assumptions.iter().map(|&lit| self.export(lit)).collect();
-        let (mut slice, mut charged) = (1000 + self.vars.len() as u64, 0);
+        let (mut slice, mut charged) = (8, 0);
         while !budget.is_exhausted() && budget.limits().stopped().is_none() {
-            self.solver.cb_mut().events_left.set(slice);
+            self.solver.cb_mut().conflicts_left.set(slice);
             let outcome = self.solver.solve_limited(&assumptions);
             let work = 12 * self.solver.num_propagations()
                 + 40 * self.solver.cb().learnt_literals
@@ -166,7 +170,7 @@ impl<'a> Search<'a> {
             if outcome != lbool::UNDEF {
                 return Some(outcome == lbool::TRUE);
             }
-            slice = (4 * slice).min(100 + budget.left() / (cost / slice));
+            slice = (4 * slice).min(8 + budget.left() / (cost / slice));
         }
         None
     }

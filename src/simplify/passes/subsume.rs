@@ -12,7 +12,7 @@ use crate::simplify::store::{ClauseId, Cursor, Store};
 /// Lists longer than this are not searched for a clause that subsumes a new one.
 const FORWARD_LIMIT: usize = 100;
 /// Nor these for the clauses that one subsumes.
-const BACKWARD_LIMIT: usize = 5000;
+const BACKWARD_LIMIT: usize = 1000;
 
 enum Relation {
     Subsumes,
@@ -20,7 +20,16 @@ enum Relation {
     Strengthens(Lit),
 }
 
+/// Works through the new clauses. If a whole budget earns next to nothing, the rest are skipped.
 pub fn run(store: &mut Store, budget: &mut Budget) {
+    let changes = store.changes();
+    work(store, budget);
+    if budget.is_exhausted() && 5000 * (store.changes() - changes) < budget.spent() {
+        store.set_cursor(Cursor::Subsume, store.next_id());
+    }
+}
+
+fn work(store: &mut Store, budget: &mut Budget) {
     // When all clauses are new, every pair is met from its smaller side.
     let met_anyway = match store.cursor(Cursor::Subsume).index() {
         0 => store.next_id().index(),
@@ -39,7 +48,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
 pub fn run_from(store: &mut Store, first: ClauseId, budget: &mut Budget) {
     let backlog = store.cursor(Cursor::Subsume);
     store.set_cursor(Cursor::Subsume, first);
-    run(store, budget);
+    work(store, budget);
     if backlog < first {
         store.set_cursor(Cursor::Subsume, backlog);
     }

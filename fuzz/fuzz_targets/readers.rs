@@ -1,0 +1,35 @@
+//! Feeds the same bytes to every reader. Whatever is accepted is then put to use.
+
+#![no_main]
+
+use prejudge::internals::{Source, check_proof, read_instance, read_judgements, read_solution};
+use prejudge::{Answer, Formula, Map, Options, Passes, Verdict, simplify};
+
+const QBF: &str = "p cnf 4 4\ne 1 0\na 2 0\ne 3 4 0\n1 2 3 0 -2 -3 4 0 -1 -4 0 2 3 -4 0\n";
+const CNF: &str = "p cnf 3 4\n1 2 0 -1 2 3 0 1 -2 0 -2 -3 0\n";
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let source = || Source::from_bytes("input", bytes);
+    if let Ok(formula) = Formula::parse(bytes) {
+        let mut options = Options::default();
+        (options.passes, options.compact) = (Passes::none(), true);
+        let mut text = Vec::new();
+        let output = simplify(formula, &options).unwrap().formula;
+        output.write(&mut text).unwrap();
+        assert!(Formula::parse(text).unwrap().clauses().eq(output.clauses()));
+    }
+    let _ = (read_instance(source()), read_judgements(source()), read_solution(source()));
+    for text in [QBF, CNF] {
+        let formula = Formula::parse(text).unwrap();
+        let _ = check_proof(&formula, source(), Some(&formula));
+    }
+    // A map gets the checksum that it needs, which no mutation would find.
+    let mut sum = flate2::Crc::new();
+    sum.update(bytes);
+    let sealed = [bytes, format!("end {:08x}\n", sum.sum()).as_bytes()].concat();
+    if let Ok(map) = Map::read(Source::from_bytes("map", sealed))
+        && map.original_size().0 < 1 << 16
+    {
+        let _ = [Verdict::True, Verdict::False].map(|v| map.extend(&Answer::new(v, Vec::new())));
+    }
+});
