@@ -2,10 +2,13 @@
 
 #![no_main]
 
-use prejudge::internals::{Source, check_proof, read_instance, read_judgements, read_solution};
+use prejudge::internals::{
+    Source, check_judgements, check_proof, read_instance, read_judgements, read_solution,
+};
 use prejudge::{Answer, Formula, Map, Options, Passes, Verdict, simplify};
 
 const QBF: &str = "p cnf 4 4\ne 1 0\na 2 0\ne 3 4 0\n1 2 3 0 -2 -3 4 0 -1 -4 0 2 3 -4 0\n";
+const QCSP: &str = include_str!("../../tests/samples/triangle.qcsp");
 const CNF: &str = "p cnf 3 4\n1 2 0 -1 2 3 0 1 -2 0 -2 -3 0\n";
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -18,7 +21,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         output.write(&mut text).unwrap();
         assert!(Formula::parse(text).unwrap().clauses().eq(output.clauses()));
     }
-    let _ = (read_instance(source()), read_judgements(source()), read_solution(source()));
+    let _ =
+        (read_instance(source()).map(|instance| instance.to_formula()), read_solution(source()));
+    let instance = read_instance(Source::from_bytes("instance", QCSP)).unwrap();
+    if let Ok(proof) = read_judgements(source(), &instance) {
+        let _ = check_judgements(&instance, &proof);
+    }
     for text in [QBF, CNF] {
         let formula = Formula::parse(text).unwrap();
         let _ = check_proof(&formula, source(), Some(&formula));
