@@ -46,30 +46,47 @@ pub fn catch_signals(cancel: &Cancel) {
     let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, cancel.flag());
 }
 
-/// The system's allocator, but a refusal is an error message and exit status 1, not an abort.
+/// The system's allocator, but a refusal is an error message and exit status 1, not an abort. Large
+/// blocks ask for huge pages, since passes read the tables of a large formula all over.
 pub struct Allocator;
 
 #[inline]
-fn granted(pointer: *mut u8) -> *mut u8 {
+fn granted(pointer: *mut u8, size: usize) -> *mut u8 {
     if pointer.is_null() {
         let _ = std::io::stderr().write_all(b"prejudge: error: out of memory\n");
         signal_hook::low_level::exit(1);
     }
+    if size >= 4 << 20 {
+        ask_for_huge_pages(pointer, size);
+    }
     pointer
 }
+
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages(pointer: *mut u8, size: usize) {
+    // Whole pages, so that the block stays one mapping, which can grow without being copied.
+    let before = pointer.addr() % 4096;
+    // SAFETY: the advice changes no contents, and does nothing if it fails.
+    unsafe {
+        libc::madvise(pointer.wrapping_sub(before).cast(), before + size, libc::MADV_HUGEPAGE)
+    };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages(_: *mut u8, _: usize) {}
 
 // SAFETY: each call goes to the system's allocator unchanged.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) })
+        granted(unsafe { System.alloc(layout) }, layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(pointer, layout, size) })
+        granted(unsafe { System.realloc(pointer, layout, size) }, size)
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {

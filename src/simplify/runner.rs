@@ -69,7 +69,10 @@ impl<'r, 'a> Runner<'r, 'a> {
             return false;
         }
         let start = Instant::now();
-        self.store.tidy();
+        self.store.tidy(self.limits);
+        if self.is_over() {
+            return false;
+        }
         let (clauses, variables) = (self.store.clause_count(), self.store.var_count());
         if let Some(report) = &mut self.progress {
             report(&Progress { pass, clauses: clauses as u64, variables: variables as u64 });

@@ -5,7 +5,6 @@
 //! then longer attempts, and last expansion, which is taken back unless it pays.
 
 use super::Pass;
-use super::passes::eliminate::Bound;
 use super::passes::judge::decide::Strategy;
 use super::passes::judge::order::Placement;
 use super::passes::judge::{Choice, decide, group, narrow};
@@ -72,10 +71,8 @@ const UNPROTECTED: &Plan =
 
 const MILLION: u64 = 1_000_000;
 /// Budgets grow by their own size for each this many literals of the input.
-const LITERALS_PER_BUDGET: u64 = 2 * MILLION;
-/// For each round, how many more clauses an elimination may leave than it removes.
-const EXCESSES: [usize; 3] = [0, 0, 0];
-const LONGEST_RESOLVENT: usize = 64;
+const LITERALS_PER_BUDGET: u64 = 4 * MILLION;
+const MOST_ROUNDS: usize = 3;
 /// The widest tables, unless `-k` says less.
 const NARROW_WIDTH: usize = 10;
 const GROUP_WIDTH: usize = 12;
@@ -85,7 +82,6 @@ struct Schedule<'s, 'r, 'a> {
     peeker: Peeker,
     /// The steps in one unit of a plan's budgets.
     unit: u64,
-    bound: Bound,
 }
 
 pub fn run(runner: &mut Runner) {
@@ -93,7 +89,6 @@ pub fn run(runner: &mut Runner) {
     let mut schedule = Schedule {
         peeker: Peeker::new(runner.options().threads, Peeker::WIDEST),
         unit: MILLION + literals * MILLION / LITERALS_PER_BUDGET,
-        bound: Bound { excess: 0, length: LONGEST_RESOLVENT },
         runner,
     };
     schedule.cheap();
@@ -122,9 +117,8 @@ impl Schedule<'_, '_, '_> {
     /// changed nothing gets a quarter.
     fn rounds(&mut self, plan: &Plan) {
         let mut budgets: Vec<u64> = plan.iter().map(|(_, units)| units * self.unit).collect();
-        for excess in EXCESSES {
+        for _ in 0..MOST_ROUNDS {
             let before = self.size();
-            self.bound.excess = excess;
             for (&(step, _), steps) in plan.iter().zip(&mut budgets) {
                 *steps /= if self.take(step, *steps) { 2 } else { 4 };
             }
@@ -181,8 +175,7 @@ impl Schedule<'_, '_, '_> {
                 this.runner.run(Pass::Peek, left, |store, budget| this.peeker.run(store, budget))
             }),
             Shrink => self.repeat(steps, |this, left| {
-                this.runner
-                    .run(Pass::Eliminate, left - left / 4, |s, b| eliminate::run(s, b, this.bound))
+                this.runner.run(Pass::Eliminate, left - left / 4, eliminate::run)
                     | this.runner.run(Pass::Blocked, left / 4, blocked::run)
             }),
             Expand => self.expand(steps),
@@ -218,7 +211,7 @@ impl Schedule<'_, '_, '_> {
             && (self.runner.run(Pass::Units, steps, units::run)
                 | self.runner.run(Pass::Pure, steps, pure::run)
                 | self.runner.run(Pass::Equivalence, steps, equivalence::run)
-                || self.runner.run(Pass::Subsume, steps / 3, subsume::run))
+                || self.runner.run(Pass::Subsume, 12 * self.unit, subsume::run))
         {}
     }
 

@@ -151,6 +151,10 @@ impl Matrix {
             let lit = self.arena[at];
             self.counts[lit.index()] -= 1;
             self.totals.2 -= usize::from(self.count(lit) + self.count(!lit) == 0);
+            while self.occurrences[lit.index()]
+                .pop_if(|id| !self.clauses[*id as usize].live)
+                .is_some()
+            {}
             if self.occurrences[lit.index()].len() > 2 * self.count(lit) + 2 {
                 self.occurrences[lit.index()].retain(|&id| self.clauses[id as usize].live);
             }
@@ -197,6 +201,32 @@ impl Matrix {
     /// Propagates what was assumed. Returns whether that fails.
     pub fn fails(&mut self) -> bool {
         self.propagate(false)
+    }
+
+    /// A quick and incomplete [`Matrix::fails`], for `clause` assumed false. It reads only the
+    /// newest and the oldest clauses of a few literals, which are their lemmas and definitions.
+    pub fn fails_nearby(&mut self, clause: &[Lit]) -> bool {
+        const MOST_LITERALS: usize = 16;
+        let height = self.height();
+        for reach in [3, 24, 400] {
+            for next in 0..MOST_LITERALS {
+                let derived = || self.trail.get(height + next - clause.len()).map(|&lit| !lit);
+                let Some(falsified) = clause.get(next).copied().or_else(derived) else { break };
+                let count = self.occurrences[falsified.index()].len();
+                let newest = (count.saturating_sub(reach)..count).rev();
+                for at in newest.chain(0..count.saturating_sub(reach).min(3)) {
+                    let id = self.occurrences[falsified.index()][at];
+                    let mut open = self.clause(id).iter().filter(|&&lit| !self.is_true(!lit));
+                    match (open.next(), open.next()) {
+                        _ if !self.is_live(id) => {}
+                        (None, _) => return true,
+                        (Some(&unit), None) if !self.is_true(unit) => self.assign(unit, id),
+                        _ => {}
+                    }
+                }
+            }
+        }
+        false
     }
 
     #[inline]

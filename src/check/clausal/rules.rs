@@ -11,6 +11,8 @@ pub struct Checker {
     pub matrix: Matrix,
     pub prefix: Prefix,
     names: Vec<Var>,
+    /// The largest variable of the input's clauses.
+    input_vars: u32,
     pub check_additions: bool,
     check_deletions: bool,
     /// Deleted reasons that a DRAT refutation may go on using, as most solvers' proofs do. They
@@ -36,6 +38,13 @@ impl Checker {
             matrix: Matrix::new(names.len()),
             prefix: Prefix::new(formula, names.len()),
             names,
+            input_vars: formula
+                .clauses
+                .lits
+                .iter()
+                .map(|lit| lit.var().number())
+                .max()
+                .unwrap_or(0),
             check_additions: additions,
             check_deletions: deletions,
             lingering: (!deletions && !formula.quantified).then(Vec::new),
@@ -168,6 +177,9 @@ impl Checker {
             outcome = pivot.map_or(Err(None), |pivot| self.is_blocked(pivot));
             if outcome.is_err() && propagate {
                 outcome = match pivot {
+                    _ if self.is_about_definitions(clause) && self.matrix.fails_nearby(clause) => {
+                        Ok(())
+                    }
                     _ if self.matrix.fails() => Ok(()),
                     Some(pivot) => self.partners_hold(pivot),
                     None => Err(None),
@@ -176,6 +188,13 @@ impl Checker {
         }
         self.matrix.backtrack(0);
         outcome
+    }
+
+    /// Whether a clause is short and mostly on variables that the proof brought in. Propagating all
+    /// their definitions would be slow, and a few are usually enough.
+    fn is_about_definitions(&self, clause: &[Lit]) -> bool {
+        clause.len() <= 5
+            && clause.iter().filter(|lit| lit.var().number() <= self.input_vars).count() <= 1
     }
 
     fn is_blocked(&self, pivot: Lit) -> Result<(), Option<Id>> {

@@ -17,17 +17,10 @@ use crate::simplify::store::{ClauseId, Reader, Store};
 
 /// A variable with more clauses than this in both polarities is not tried.
 const MOST_OCCURRENCES: usize = 200;
+/// The longest resolvent, unless one of its parents is as long.
+const LONGEST: usize = 64;
 
-/// What an elimination may cost.
-#[derive(Clone, Copy)]
-pub struct Bound {
-    /// How many more clauses it may leave than it removes.
-    pub excess: usize,
-    /// The longest resolvent, unless one of its parents is as long.
-    pub length: usize,
-}
-
-pub fn run(store: &mut Store, budget: &mut Budget, bound: Bound) {
+pub fn run(store: &mut Store, budget: &mut Budget) {
     budget.spend(store.var_limit() / 2);
     let score = |store: &Store, var: Var| store.count(var.lit(true)) * store.count(var.lit(false));
     let changed =
@@ -40,7 +33,7 @@ pub fn run(store: &mut Store, budget: &mut Budget, bound: Bound) {
     }
     let mut queued = vec![false; store.var_limit()];
     queue.iter().for_each(|Reverse((_, var))| queued[var.index()] = true);
-    let mut eliminator = Eliminator::new(store, bound);
+    let mut eliminator = Eliminator::new(store);
     while let Some(Reverse((known, var))) = queue.pop() {
         budget.spend(12);
         if store.is_done() || budget.is_exhausted() {
@@ -71,7 +64,6 @@ pub fn run(store: &mut Store, budget: &mut Budget, bound: Bound) {
 }
 
 struct Eliminator {
-    bound: Bound,
     finder: GateFinder,
     gates: Vec<Gate>,
     /// The definition in use, or nothing.
@@ -80,9 +72,8 @@ struct Eliminator {
 }
 
 impl Eliminator {
-    fn new(store: &Store, bound: Bound) -> Eliminator {
+    fn new(store: &Store) -> Eliminator {
         Eliminator {
-            bound,
             finder: GateFinder::new(store),
             gates: Vec::new(),
             definition: Ids::new(),
@@ -90,7 +81,7 @@ impl Eliminator {
         }
     }
 
-    /// Collects the resolvents if they are within the bound, and gives an outer polarity.
+    /// Collects the resolvents if they are no more than the clauses, and gives an outer polarity.
     fn plan(&mut self, store: &Store, var: Var, budget: &mut Budget) -> Option<Lit> {
         let mut sides = [var.lit(true), var.lit(false)];
         sides.sort_by_key(|&lit| store.count(lit));
@@ -118,7 +109,7 @@ impl Eliminator {
     }
 
     fn resolve(&mut self, store: &Store, var: Var, budget: &mut Budget) -> bool {
-        let most = store.var_occurrences(var) + self.bound.excess;
+        let most = store.var_occurrences(var);
         self.resolvents.clear();
         for first in store.occurrences(var.lit(true)) {
             let with_all = self.definition.is_empty() || self.definition.contains(&first);
@@ -132,7 +123,7 @@ impl Eliminator {
                 let Some(length) = push_resolvent(&mut self.resolvents, a, b, var) else {
                     continue;
                 };
-                let longest = self.bound.length.max(a.len()).max(b.len());
+                let longest = LONGEST.max(a.len()).max(b.len());
                 if length > longest || self.resolvents.len() > most {
                     return false;
                 }

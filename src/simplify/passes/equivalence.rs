@@ -17,6 +17,9 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     if starts.is_empty() {
         return store.set_cursor(Cursor::Equivalence, store.next_id());
     }
+    if !budget.affords(store.lit_limit() / 4, 80 * store.lit_limit() + 8 * store.clause_count()) {
+        return;
+    }
     let Some(components) = components(store, &starts, budget) else { return };
     store.set_cursor(Cursor::Equivalence, store.next_id());
     if !components.is_empty() {
@@ -24,14 +27,28 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     }
 }
 
+/// What each literal implies by a binary clause: where its list starts, and the lists end to end.
+fn implications(store: &Store, budget: &mut Budget) -> (Vec<u32>, Vec<Lit>) {
+    let binaries = store.ids().filter(|&id| store.len(id) == 2).map(|id| store.clause(id));
+    let mut offsets = vec![0; store.lit_limit() + 2];
+    binaries.clone().flatten().for_each(|&lit| offsets[(!lit).index() + 2] += 1);
+    (1..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
+    let mut implied = vec![Lit::from_index(0); offsets[offsets.len() - 1] as usize];
+    for (false_lit, lit) in binaries.flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])]) {
+        let next = &mut offsets[(!false_lit).index() + 1];
+        implied[*next as usize] = lit;
+        *next += 1;
+    }
+    budget.spend(store.next_id().index() / 4 + implied.len());
+    (offsets, implied)
+}
+
 /// Tarjan's algorithm without recursion. Gives the components of several literals, each sorted.
 fn components(store: &Store, starts: &[Lit], budget: &mut Budget) -> Option<Vec<Vec<Lit>>> {
     const CLOSED: u32 = u32::MAX;
+    let (offsets, implied) = implications(store, budget);
     let successors = |lit: Lit| {
-        store.occurrences(!lit).filter_map(move |id| match *store.clause(id) {
-            [a, b] => Some(if a == !lit { b } else { a }),
-            _ => None,
-        })
+        implied[offsets[lit.index()] as usize..offsets[lit.index() + 1] as usize].iter().copied()
     };
     let mut low = vec![0; store.lit_limit()];
     let (mut open, mut path, mut components) = (Vec::new(), Vec::new(), Vec::new());
@@ -39,7 +56,7 @@ fn components(store: &Store, starts: &[Lit], budget: &mut Budget) -> Option<Vec<
         let mut entering = (low[start.index()] == 0).then_some(start);
         loop {
             if let Some(lit) = entering.take() {
-                budget.spend(3 + store.count(!lit));
+                budget.spend(3 + successors(lit).len());
                 if budget.is_exhausted() {
                     return None;
                 }

@@ -31,6 +31,8 @@ pub fn run(store: &mut Store, budget: &mut Budget, room: usize, batch: usize) {
     let mut candidates = candidates(store, &tree, &ids, budget);
     candidates.sort_by_key(|candidate| candidate.growth);
     let (mut grown, mut allowed) = (0, room as i64);
+    // Parts may be nested, and one that overlaps an expanded part is looked at in vain.
+    let mut visited = 0;
     for Candidate { growth, node, universal } in candidates {
         if grown + growth > allowed || store.is_done() || budget.is_exhausted() {
             return;
@@ -38,6 +40,10 @@ pub fn run(store: &mut Store, budget: &mut Budget, room: usize, batch: usize) {
         let clauses: Vec<ClauseId> =
             tree.clauses_below(node).into_iter().map(|at| ids[at]).collect();
         budget.spend(2 * clauses.len());
+        visited += clauses.len();
+        if visited > 4 * ids.len() {
+            return;
+        }
         let bound = tree.below(node).filter_map(|scope| match scope {
             Scope::Bind { quantifier: Quantifier::Exists, vars, .. } => Some(vars),
             _ => None,

@@ -8,6 +8,7 @@ use std::ops::Deref;
 use super::variables::Variables;
 use crate::formula::{Lit, Var};
 use crate::simplify::Size;
+use crate::simplify::budget::Limits;
 
 /// A clause in the store. Ids hold until the store is tidied, between passes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -224,8 +225,8 @@ impl Database {
         Var::from_index(self.var_limit() - 1)
     }
 
-    /// Builds the occurrence lists.
-    pub(super) fn connect(&mut self) {
+    /// Builds the occurrence lists, unless the run has to end first.
+    pub(super) fn connect(&mut self, limits: &Limits) {
         self.occurrences.resize(self.lit_limit(), Vec::new());
         for (list, &count) in self.occurrences.iter_mut().zip(&self.variables.counts) {
             list.clear();
@@ -233,6 +234,9 @@ impl Database {
             list.reserve_exact(count as usize);
         }
         for (header, id) in self.headers.iter().zip(0..) {
+            if id % (1 << 16) == (1 << 16) - 1 && limits.reached() {
+                return;
+            }
             for lit in &self.arena[header.start as usize..][..header.len as usize] {
                 self.occurrences[lit.index()].push(ClauseId(id));
             }

@@ -18,6 +18,7 @@ pub use gate::Lemmas;
 pub use load::Original;
 pub use numbering::Numbering;
 
+use super::budget::Limits;
 use crate::certify::{Proof, ProofMark};
 use crate::formula::{Block, Clauses, Lit, Quantifier, Var, Verdict};
 
@@ -139,8 +140,9 @@ impl Store<'_> {
         if self.db.occurrences.is_empty() { self.footprint() } else { 0 }
     }
 
-    /// Gets ready for a pass. Ids and variables from before mean nothing after this.
-    pub fn tidy(&mut self) {
+    /// Gets ready for a pass. Ids and variables from before mean nothing after this. If a limit
+    /// is reached on the way, no pass may run.
+    pub fn tidy(&mut self, limits: &Limits) {
         let db = &mut self.db;
         if db.variables.refresh_depths() {
             db.unseen.fill(u8::MAX);
@@ -148,9 +150,9 @@ impl Store<'_> {
         if db.arena.len() > 2 * db.literal_count + db.var_limit() {
             db.pack();
             db.pack_vars();
-            db.connect();
+            db.connect(limits);
         } else if db.occurrences.is_empty() {
-            db.connect();
+            db.connect(limits);
         }
     }
 
