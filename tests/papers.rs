@@ -164,13 +164,11 @@ fn past_the_memory_limit_it_refuses_with_an_estimate() {
     let mut literal = || random.i32(1..=300) * random.choice([1, -1]).unwrap();
     let clauses: String =
         (0..1000).map(|_| format!("{} {} {} 0\n", literal(), literal(), literal())).collect();
-    for (options, estimate) in [("cover -k 4", "about"), ("judge -k 9 --memory-limit 2", "up to")] {
+    for options in ["cover -k 4", "judge -k 9 --memory-limit 20"] {
         let ran =
             run(&format!("consistency --method {options}"), &format!("p cnf 300 1000\n{clauses}"));
         assert!(
-            ran.status == 1
-                && ran.out.is_empty()
-                && ran.err.contains(&format!("would take {estimate} ")),
+            ran.status == 1 && ran.out.is_empty() && ran.err.contains("would take about "),
             "{}",
             ran.err
         );

@@ -13,12 +13,17 @@ use super::derivation::{Derivation, Reason, mentions};
 use super::meter::{Meter, choices};
 use super::trie::Trie;
 use super::{Finding, Options, Trace};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formula::HashMap;
 use crate::qcsp::{Assignment, Instance, Value, Variable};
 
 /// The bytes for a nogood beside those in the derivation and the trie, for each of its variables.
 const INDEX_BYTES: usize = 6;
+
+/// The memory needed is estimated each time that this many nogoods have had their turn, but only once
+/// the limit is less than this many times what is stored.
+const FORECAST_EVERY: usize = 64;
+const FORECAST_FROM: f64 = 32.0;
 
 struct Judge<'a> {
     instance: &'a Instance,
@@ -53,11 +58,15 @@ pub fn run(instance: &Instance, options: &Options, meter: &Meter) -> Result<Find
         })?;
     }
     let given = judge.derivation.len();
-    while let Some(step) = judge.waiting.iter_mut().find_map(VecDeque::pop_front) {
-        if judge.refuted {
-            break;
-        }
+    let mut taken = 0;
+    while !judge.refuted
+        && let Some(step) = judge.waiting.iter_mut().find_map(VecDeque::pop_front)
+    {
         judge.combine(step as usize)?;
+        taken += 1;
+        if taken % FORECAST_EVERY == 0 {
+            judge.forecast(given, taken)?;
+        }
     }
     if judge.refuted {
         let trace = Some(Trace::Derivation(judge.derivation));
@@ -91,21 +100,30 @@ impl Judge<'_> {
         self.waiting[nogood.len()].push_back(step as u32);
         self.refuted |= nogood.is_empty();
         let fits = self.meter.take(bytes + INDEX_BYTES * nogood.len()) && step < i32::MAX as usize;
-        if fits { Ok(()) } else { Err(self.refusal()) }
+        if fits { Ok(()) } else { Err(self.meter.overflow(&self.subject())) }
     }
 
-    fn refusal(&self) -> Error {
+    fn subject(&self) -> String {
+        format!("the tables of judge for k = {}", self.k)
+    }
+
+    /// Refuses if the waiting nogoods would pass the limit by yielding as much as the others have,
+    /// unless even full tables would not.
+    fn forecast(&self, given: usize, taken: usize) -> Result<()> {
+        let (used, stored) = (self.meter.used(), self.derivation.len());
+        let bytes = |nogoods: f64| nogoods * used / stored as f64;
+        let to_come = (stored - taken) as f64 * (stored - given) as f64 / taken as f64;
+        if self.meter.has_room((FORECAST_FROM - 1.0) * used) || self.meter.has_room(bytes(to_come))
+        {
+            return Ok(());
+        }
         let variables = self.instance.sentence.variables();
-        let count = variables.len();
         let largest = variables.map(|variable| self.instance.size(variable)).max().unwrap_or(1);
-        let bytes = choices(count, self.k, largest.into())
-            * Derivation::bytes_for(self.k, largest as usize) as f64;
-        let what = format!(
-            "judge has stored {} nogoods; its tables for k = {}",
-            self.derivation.len(),
-            self.k
-        );
-        self.meter.refusal(&what, "up to", bytes)
+        let possible = choices(self.instance.sentence.variables().len(), self.k, largest.into());
+        match bytes(to_come.min(possible - stored as f64)) {
+            more if self.meter.has_room(more) => Ok(()),
+            more => Err(self.meter.refusal(&self.subject(), "about", more)),
+        }
     }
 
     /// Derives what follows from this nogood and those combined before it.

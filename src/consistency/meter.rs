@@ -16,6 +16,10 @@ impl Meter {
         Meter { limit, used: Cell::new(0) }
     }
 
+    pub fn used(&self) -> f64 {
+        self.used.get() as f64
+    }
+
     pub fn has_room(&self, bytes: f64) -> bool {
         self.used.get() as f64 + bytes <= self.limit as f64
     }

@@ -16,9 +16,9 @@ pub struct Input {
 
 pub fn read(mut source: Source, how: &Reading) -> Result<Input> {
     if structured::is_instance(source.peek()?) {
-        let instance = structured::read(source)?;
+        let (instance, warning) = structured::read(source)?;
         let formula = instance.to_formula()?;
-        return Ok(Input { formula, names: structured::names::lines(&instance), warning: None });
+        return Ok(Input { formula, names: structured::names::lines(&instance), warning });
     }
     let (formula, warning) = dimacs::read(source, how)?;
     Ok(Input { formula, names: Vec::new(), warning })
@@ -34,7 +34,8 @@ pub struct Written {
 
 pub fn read_sentence(mut source: Source, how: &Reading) -> Result<Written> {
     if structured::is_instance(source.peek()?) {
-        return Ok(Written { instance: structured::read(source)?, formula: None, warning: None });
+        let (instance, warning) = structured::read(source)?;
+        return Ok(Written { instance, formula: None, warning });
     }
     let (formula, warning) = dimacs::read(source, how)?;
     Ok(Written { instance: Instance::from_formula(&formula), formula: Some(formula), warning })

@@ -19,7 +19,7 @@ pub fn source(text: &str) -> Source {
 }
 
 pub fn parse(text: &str) -> Instance {
-    structured::read(source(text)).unwrap()
+    structured::read(source(text)).unwrap().0
 }
 
 /// The children of a node.

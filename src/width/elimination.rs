@@ -8,7 +8,7 @@ use crate::qcsp::Variable;
 
 /// The steps after which all that is left goes into one bag, beside those for each edge's variable.
 const STEPS: usize = 30_000_000;
-const STEPS_PER_OCCURRENCE: usize = 30;
+const STEPS_PER_OCCURRENCE: usize = 20;
 /// The largest load at which a variable's neighbours are counted exactly.
 const COUNTED: usize = 400;
 
@@ -21,8 +21,10 @@ pub enum Order {
 }
 
 pub struct Hypergraph {
-    /// An edge that has been merged is empty. The others may still list stripped variables.
+    /// An edge that has been merged is empty. The others may list variables that are gone.
     edges: Vec<Vec<Variable>>,
+    /// How many edges there were at first.
+    given: usize,
     incident: Vec<Vec<usize>>,
     /// For each variable, the total size of its edges.
     loads: Vec<usize>,
@@ -36,6 +38,7 @@ impl Hypergraph {
     pub fn new(edges: &[Vec<Variable>], variables: usize) -> Hypergraph {
         let mut graph = Hypergraph {
             edges: Vec::new(),
+            given: edges.len(),
             incident: vec![Vec::new(); variables],
             loads: vec![0; variables],
             gone: vec![false; variables],
@@ -52,13 +55,13 @@ impl Hypergraph {
         variables.iter().for_each(|variable| self.gone[variable.index()] = true);
     }
 
-    /// Eliminates a block of variables, which must be ascending. `visit` sees each bag, and returns
-    /// the steps that it took.
+    /// Eliminates a block of variables, which must be ascending. `visit` sees each bag, or one that
+    /// holds it, and says whether to go on.
     pub fn eliminate(
         &mut self,
         block: &[Variable],
         order: Order,
-        mut visit: impl FnMut(&[Variable]) -> usize,
+        mut visit: impl FnMut(&[Variable]) -> bool,
     ) {
         let mut keys: Vec<usize> =
             block.iter().map(|&variable| self.key(variable, order)).collect();
@@ -80,7 +83,18 @@ impl Hypergraph {
                 return;
             }
             let mut bag = self.bag(variable);
-            self.steps_left = self.steps_left.saturating_sub(visit(&bag));
+            if let &[edge] = &self.incident[variable.index()][..]
+                && edge >= self.given
+                && bag.len() > COUNTED
+            {
+                // The rest of a large bag needs no copy.
+                self.gone[variable.index()] = true;
+                continue;
+            }
+            if !visit(&bag) {
+                self.gone.fill(true);
+                return;
+            }
             for edge in std::mem::take(&mut self.incident[variable.index()]) {
                 let edge = std::mem::take(&mut self.edges[edge]);
                 edge.iter().for_each(|member| self.loads[member.index()] -= edge.len());

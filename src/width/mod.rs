@@ -9,6 +9,9 @@ use crate::formula::HashSet;
 use crate::qcsp::{Instance, Variable};
 use elimination::{Hypergraph, Order};
 
+/// The steps for covering the bags of one order.
+const WEIGHING_STEPS: usize = 50_000_000;
+
 /// A k for which k-judge-consistency decides the instance. On a prenex sentence it bounds the
 /// Q-width (Theorem 5.5 of H. Chen, "Beyond Q-resolution and prenex form"); on any other, the
 /// width of a sentence made from it by moving quantifiers inward.
@@ -21,7 +24,7 @@ pub fn q_width(instance: &Instance) -> usize {
     });
     let scopes = instance.scopes();
     let arity = sentence.atoms().map(|(.., arguments)| arguments.len()).max().unwrap_or(0);
-    let width = |order| {
+    let width = |best: usize, order| {
         let (mut graph, mut width) = (Hypergraph::new(&scopes, variables.len()), arity);
         for run in runs.clone().rev() {
             if sentence.is_universal(run[0]) {
@@ -29,13 +32,13 @@ pub fn q_width(instance: &Instance) -> usize {
             } else {
                 graph.eliminate(run, order, |bag| {
                     width = width.max(bag.len());
-                    0
+                    width < best
                 });
             }
         }
-        width
+        width.min(best)
     };
-    width(Order::Greedy).min(width(Order::Written))
+    [Order::Greedy, Order::Written].into_iter().fold(usize::MAX, width)
 }
 
 /// A bound on the coverwidth (Definition 24 of H. Chen and V. Dalmau, "Beyond hypertree width"),
@@ -47,21 +50,31 @@ pub fn coverwidth(instance: &Instance) -> usize {
     for (position, scope) in scopes.iter().enumerate() {
         scope.iter().for_each(|variable| incident[variable.index()].push(position));
     }
-    let width = |order| {
-        let (mut graph, mut width) = (Hypergraph::new(&scopes, count), 0);
+    let width = |best: usize, order| {
+        let (mut graph, mut bags) = (Hypergraph::new(&scopes, count), Vec::new());
         for (_, block) in prefix.iter().rev() {
             graph.eliminate(block, order, |bag| {
-                if bag.len() <= width {
-                    return 0;
-                }
-                let (weight, steps) = weigh(bag, &scopes, &incident);
-                width = width.max(weight);
-                steps
+                bags.push(bag.to_vec());
+                true
             });
         }
-        width
+        // A bag weighs no more than its size, which is taken for its weight once the steps are spent.
+        bags.sort_by_key(|bag| Reverse(bag.len()));
+        let (mut width, mut spent) = (0, 0);
+        for bag in bags {
+            if bag.len() <= width || width >= best {
+                break;
+            }
+            let (weight, steps) = if spent < WEIGHING_STEPS {
+                weigh(&bag, &scopes, &incident)
+            } else {
+                (bag.len(), 0)
+            };
+            (width, spent) = (width.max(weight), spent + steps);
+        }
+        width.min(best)
     };
-    width(Order::Greedy).min(width(Order::Written))
+    [Order::Greedy, Order::Written].into_iter().fold(usize::MAX, width)
 }
 
 /// The number of scopes in a greedy cover of the bag, and the steps that finding it took.

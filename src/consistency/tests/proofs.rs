@@ -125,7 +125,7 @@ fn no_proof_checks_against_a_true_sentence() {
         judgement::write(&instance, &proof, &mut proof_text).unwrap();
         let text = String::from_utf8(text).unwrap();
         for (from, to) in [("forall", "exists"), ("= not", "="), ("(e0", "(e1")] {
-            let Ok(changed) = crate::format::structured::read(Source::from_bytes(
+            let Ok((changed, _)) = crate::format::structured::read(Source::from_bytes(
                 "changed",
                 text.replacen(from, to, 1),
             )) else {

@@ -5,6 +5,8 @@
 //! q → Qx φ, which is Qx (q → φ): a new scope, in which only the clause that asserts the body holds
 //! ¬q. Where q occurs negated, the same is done for ¬q and the dual quantifier.
 
+use std::collections::BTreeSet;
+
 use super::MAX_NODES;
 use super::lexer::Place;
 use crate::formula::{HashMap, Quantifier};
@@ -69,8 +71,19 @@ struct Scope {
 }
 
 impl Circuit {
-    pub fn to_instance(&self) -> Outcome<Instance> {
+    /// The sentence, and the variables that are used outside the quantifier gates that bind them.
+    /// There they are free, and so existential and outermost.
+    pub fn to_instance(&self) -> Outcome<(Instance, BTreeSet<usize>)> {
         self.check_acyclic()?;
+        let Writer { mut builder, unbound, .. } = self.write(&BTreeSet::new())?;
+        if !unbound.is_empty() {
+            drop(builder);
+            builder = self.write(&unbound)?.builder;
+        }
+        Ok((builder.finish(), unbound))
+    }
+
+    fn write(&self, free: &BTreeSet<usize>) -> Outcome<Writer<'_>> {
         let size: usize =
             self.names.iter().filter_map(|name| name.gate.as_ref()).map(Gate::size).sum();
         let mut writer = Writer {
@@ -79,8 +92,10 @@ impl Circuit {
             variables: vec![None; self.names.len()],
             shadowed: Vec::new(),
             pending: Vec::new(),
+            unbound: BTreeSet::new(),
             work_left: FREE_WORK.max(MAX_GROWTH * size),
         };
+        free.iter().for_each(|&name| writer.bind(Quantifier::Exists, name, false));
         self.prefix.iter().for_each(|&(quantifier, name)| writer.bind(quantifier, name, false));
         writer.scope(None, self.output)?;
         while let Some(Scope { escape, body, marks }) = writer.pending.pop() {
@@ -90,7 +105,7 @@ impl Circuit {
             }
             writer.scope(escape, body)?;
         }
-        Ok(writer.builder.finish())
+        Ok(writer)
     }
 
     fn check_acyclic(&self) -> Outcome<()> {
@@ -123,6 +138,8 @@ struct Writer<'a> {
     variables: Vec<Option<Variable>>,
     shadowed: Vec<(usize, Option<Variable>)>,
     pending: Vec<Scope>,
+    /// The names that were used where they meant nothing. If there are any, the tree is of no use.
+    unbound: BTreeSet<usize>,
     work_left: usize,
 }
 
@@ -164,10 +181,10 @@ impl<'a> Writer<'a> {
         cone.iter().for_each(|&(name, ..)| self.bind(Quantifier::Exists, name, true));
         self.builder.tree.open_conjunction();
         let marks = (self.builder.tree.mark(), self.shadowed.len());
-        let asserted = self.literal(body)?;
+        let asserted = self.literal(body);
         self.builder.clause(escape.into_iter().chain([asserted]));
         for (name, gate, signs) in cone {
-            let output = self.literal(Signal { name, positive: true })?;
+            let output = self.literal(Signal { name, positive: true });
             if let Operation::Bind(..) = gate.operation {
                 for positive in
                     [false, true].into_iter().filter(|&positive| signs[usize::from(positive)])
@@ -176,7 +193,7 @@ impl<'a> Writer<'a> {
                     self.pending.push(Scope { escape, body, marks });
                 }
             } else {
-                self.define(output, gate)?;
+                self.define(output, gate);
             }
         }
         Ok(())
@@ -215,17 +232,14 @@ impl<'a> Writer<'a> {
         Ok(cone)
     }
 
-    fn literal(&self, Signal { name, positive }: Signal) -> Outcome<Literal> {
-        let Name { text, place, .. } = &self.circuit.names[name];
-        let unbound =
-            || (*place, format!("variable `{text}` is used outside the quantifiers that bind it"));
-        Ok((self.variables[name].ok_or_else(unbound)?, positive))
+    fn literal(&mut self, Signal { name, positive }: Signal) -> Literal {
+        self.unbound.extend(self.variables[name].is_none().then_some(name));
+        (self.variables[name].unwrap_or(Variable(0)), positive)
     }
 
-    fn define(&mut self, output: Literal, gate: &Gate) -> Outcome<()> {
+    fn define(&mut self, output: Literal, gate: &Gate) {
         let not = |(variable, value): Literal| (variable, !value);
-        let mut inputs =
-            gate.inputs.iter().map(|&input| self.literal(input)).collect::<Outcome<Vec<_>>>()?;
+        let mut inputs = gate.inputs.iter().map(|&input| self.literal(input)).collect::<Vec<_>>();
         if gate.operation == Operation::Xor {
             inputs.insert(1, not(inputs[1]));
         }
@@ -242,6 +256,5 @@ impl<'a> Writer<'a> {
                 .for_each(|&input| self.builder.clause([not(as_or(input)), as_or(output)]));
             self.builder.clause(inputs.into_iter().chain([not(output)]).map(as_or));
         }
-        Ok(())
     }
 }

@@ -29,12 +29,13 @@ pub fn is_instance(start: &[u8]) -> bool {
     start.starts_with(b"#") || keywords.any(|keyword| word.eq_ignore_ascii_case(keyword.as_bytes()))
 }
 
-/// Reads a QCSP or a QCIR file, whichever its first word shows it to be.
-pub fn read(source: Source) -> Result<Instance> {
+/// Reads a QCSP or a QCIR file, whichever its first word shows it to be. Gives a warning too, if
+/// the file was odd.
+pub fn read(source: Source) -> Result<(Instance, Option<String>)> {
     let lexer = Lexer::new(source)?;
     let first = lexer.peek_name().unwrap_or_default();
     if qcsp::DECLARATIONS.contains(&first) {
-        qcsp::read(lexer)
+        Ok((qcsp::read(lexer)?, None))
     } else if qcir::STATEMENTS.iter().any(|keyword| first.eq_ignore_ascii_case(keyword)) {
         qcir::read(lexer)
     } else {

@@ -1,4 +1,5 @@
-//! The QCIR-G14 reader. Gates may come in any order, and a definition may be repeated unchanged.
+//! The QCIR-G14 reader. Gates may come in any order. Two faults of published files pass with a
+//! warning: a gate that is defined again, and a variable that is used outside its quantifier gate.
 
 use super::circuit::{Circuit, Gate, Name, Operation, Signal};
 use super::lexer::{Lexer, Place};
@@ -17,9 +18,11 @@ struct Reader {
     numbers: HashMap<String, usize>,
     /// Whether each name has been seen under a quantifier.
     is_variable: Vec<bool>,
+    /// The gates that took over the name of an earlier, different one.
+    redefined: Vec<usize>,
 }
 
-pub fn read(mut lexer: Lexer) -> Result<Instance> {
+pub fn read(mut lexer: Lexer) -> Result<(Instance, Option<String>)> {
     let mut reader = Reader::default();
     let (mut prefix, mut output, mut past_prefix) = (Vec::new(), None, false);
     while !lexer.at_end() {
@@ -62,11 +65,37 @@ pub fn read(mut lexer: Lexer) -> Result<Instance> {
             format!("`{}` is neither a gate nor a quantified variable", name.text),
         ));
     }
+    let mut oddities = Vec::new();
+    if let Some(&first) = reader.redefined.first() {
+        let Name { text, place, .. } = &reader.names[first];
+        let cause = format!(
+            "gate `{text}` is defined again; each use of such a gate means the last definition above it"
+        );
+        oddities.push(lexer.error(*place, cause).to_string());
+        reader.rename_redefined();
+    }
     let circuit = Circuit { names: reader.names, prefix, output };
-    circuit.to_instance().map_err(|(place, cause)| lexer.error(place, cause))
+    let (instance, free) =
+        circuit.to_instance().map_err(|(place, cause)| lexer.error(place, cause))?;
+    if let Some(Name { text, place, .. }) = free.first().map(|&name| &circuit.names[name]) {
+        let cause = format!(
+            "variable `{text}` is also used outside its quantifier gate; such a variable is free there"
+        );
+        oddities.push(lexer.error(*place, cause).to_string());
+    }
+    Ok((instance, (!oddities.is_empty()).then(|| oddities.join("; "))))
 }
 
 impl Reader {
+    /// Gives each later definition a name of its own, since both may be bound in one scope.
+    fn rename_redefined(&mut self) {
+        let fresh = (1u64..).map(|count| format!("redefined_{count}"));
+        let fresh = fresh.filter(|text| !self.numbers.contains_key(text));
+        for (&name, text) in self.redefined.iter().zip(fresh) {
+            self.names[name].text = text.into();
+        }
+    }
+
     fn number(&mut self, lexer: &Lexer, text: String, place: Place) -> Result<usize> {
         if self.names.len() > MAX_NAMES {
             return Err(lexer.error(place, "the circuit has more than 2^22 variables and gates"));
@@ -97,7 +126,7 @@ impl Reader {
     }
 
     fn gate(&mut self, lexer: &mut Lexer, text: String, place: Place) -> Result<()> {
-        let number = self.number(lexer, text, place)?;
+        let mut number = self.number(lexer, text, place)?;
         let (kind, at) = lexer.name("a type of gate")?;
         lexer.expect("(")?;
         let mut binder = |quantifier| {
@@ -119,7 +148,7 @@ impl Reader {
         };
         let gate =
             Gate { operation: operation?, inputs: lexer.list(")", |lexer| self.signal(lexer))? };
-        let name = &mut self.names[number];
+        let name = &self.names[number];
         if let Some(arity) = arity.filter(|&arity| arity != gate.inputs.len()) {
             return Err(
                 lexer.error(at, format!("`{kind}` has arity {arity}, not {}", gate.inputs.len()))
@@ -129,10 +158,12 @@ impl Reader {
                 lexer.error(place, format!("`{}` is both a gate and a variable", name.text))
             );
         } else if name.gate.as_ref().is_some_and(|earlier| *earlier != gate) {
-            return Err(
-                lexer.error(place, format!("gate `{}` has two different definitions", name.text))
-            );
+            let text = name.text.to_string();
+            self.numbers.remove(&text);
+            number = self.number(lexer, text, place)?;
+            self.redefined.push(number);
         }
+        let name = &mut self.names[number];
         (name.gate, name.place) = (Some(gate), place);
         Ok(())
     }

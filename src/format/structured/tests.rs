@@ -50,10 +50,8 @@ fn errors_name_the_place_and_the_cause() {
         ("qcsp 2".into(), "1:6: this is QCSP version 2"),
         (format!("{circuit}g = and(x, h)"), "3:12: `h` is neither a gate nor"),
         (format!("{circuit}g = and(h)\rh = or(x, -g)"), "3:1: gate `g` depends on itself"),
-        (format!("{circuit}g = and(x)\ng = and(y)"), "4:1: gate `g` has two different"),
         (format!("{circuit}g = xor(x)"), "3:5: `xor` has arity 2, not 1"),
         (format!("{circuit}x = and()"), "3:1: `x` is both a gate and a variable"),
-        (format!("{circuit}g = and(z, h)\nh = exists(z; z)"), "3:9: variable `z` is used outside"),
         (format!("{circuit}g = and(x, y"), "3:13: expected `,` or `)`"),
         ("exists(x)\nforall(x)".into(), "2:8: the prefix binds `x` twice"),
         ("#QCIR-G14\nexists(x)\n".into(), "3:1: expected an `output`"),
@@ -61,6 +59,22 @@ fn errors_name_the_place_and_the_cause() {
         let error = read(source(&text)).unwrap_err().to_string();
         assert!(error.starts_with(&format!("test:{message}")), "{error}");
     }
+}
+
+#[test]
+fn two_faults_of_published_circuits_pass_with_a_warning() {
+    for (gates, warning) in [
+        (
+            "t = and(x)\nu = or(t)\nt = and(-x)\ng = xor(u, t)",
+            "test:5:1: gate `t` is defined again",
+        ),
+        ("h = forall(z; z)\ng = and(z, -h)", "test:3:12: variable `z` is also used outside"),
+    ] {
+        let (instance, given) = read(source(&format!("forall(x)\noutput(g)\n{gates}"))).unwrap();
+        assert!(given.as_ref().unwrap().starts_with(warning), "{given:?}");
+        assert!(searched(&instance) && searched(&parse(&written(&instance))), "{gates}");
+    }
+    assert_eq!(read(source("output(g)\ng = and()\ng = and()")).unwrap().1, None);
 }
 
 /// A gate's type, the variable that it binds if it does, and its inputs. Signals 0 to 3 are variables.
@@ -187,7 +201,7 @@ fn damaged_files_give_an_error_or_an_instance_that_reads_back() {
         if let Ok(proof) = judgement::read(Source::from_bytes("test", bytes.clone()), &example) {
             assert!(crate::check::judgement::find_flaw(&example, &proof).unwrap().is_some());
         }
-        if let Ok(instance) = read(Source::from_bytes("test", bytes)) {
+        if let Ok((instance, _)) = read(Source::from_bytes("test", bytes)) {
             assert_eq!(written(&parse(&written(&instance))), written(&instance));
             accepted += 1;
         }
