@@ -115,6 +115,8 @@ fn answers_come_back_under_the_users_names() {
     let start = "sort s = a b c d e relation B(s) = (b) relation N(s) = not (d) relation E(s) = (e) sentence";
     let counter = run("solve", &format!("{start} forall y:s . exists x:s . N(y) & B(x)"));
     assert!(counter.status == 20 && counter.out.ends_with("\nV y=d 0\n"), "{}", counter.out);
+    let idle = format!("{start} forall y:s . exists x:s . B(x)");
+    assert_eq!(run("consistency --method cover", &idle).out, "s cnf 1 2 1\n");
     let twice = run("solve", &format!("{start} (exists x:s . B(x)) & exists x:s . E(x)"));
     assert!(twice.out.ends_with("\nV x@2=b 0\nV x@4=e 0\n"), "{}", twice.out);
 }

@@ -200,5 +200,5 @@ fn write_answer(
             solution::write(&answer, Some(sizes), out)?;
         }
     }
-    names::write_values(instance, &outcome.assignment, out)
+    names::write_values(instance, outcome.verdict, &outcome.assignment, out)
 }

@@ -43,6 +43,7 @@ pub fn resolve<'a>(
         nogoods.flatten().copied().filter(|&(variable, _)| variable != pivot).collect();
     union.sort();
     union.dedup();
+    union.shrink_to_fit();
     union
 }
 

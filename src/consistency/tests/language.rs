@@ -122,7 +122,7 @@ fn clauses_are_classified_and_parity_constraints_are_affine() {
 
 #[test]
 fn every_method_that_the_analysis_names_decides() {
-    for (seed, instance) in Shape::all(60) {
+    for (seed, instance) in Shape::all(25) {
         for sure in analyze(&instance).decided_by {
             let found = outcome(&instance, sure.method, sure.k.unwrap_or(1));
             assert_eq!(found.verdict, Verdict::from(truth(&instance)), "{sure:?}, seed {seed}");

@@ -1,6 +1,6 @@
 //! The text form of judgement proofs, which docs/qcsp.md describes. Steps and locations count from 1.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
 use super::lexer::{Lexer, Place};
 use super::tables::{Elements, write_list, write_tuples};
@@ -20,7 +20,8 @@ pub fn is_proof(start: &[u8]) -> bool {
     first.is_some_and(|line| line.starts_with(MAGIC.as_bytes()))
 }
 
-pub fn write(instance: &Instance, proof: &Proof, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(instance: &Instance, proof: &Proof, sink: &mut dyn Write) -> io::Result<()> {
+    let out = &mut BufWriter::new(sink);
     writeln!(out, "{MAGIC} {VERSION} {}", proof.form.name())?;
     for (Judgement { rule, location, claim }, number) in proof.judgements.iter().zip(1..) {
         let (name, premises) = match *rule {
@@ -58,7 +59,7 @@ pub fn write(instance: &Instance, proof: &Proof, out: &mut dyn Write) -> io::Res
             }
         }
     }
-    Ok(())
+    out.flush()
 }
 
 fn sorts(instance: &Instance, variables: &[Variable]) -> Vec<SortId> {

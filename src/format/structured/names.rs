@@ -3,7 +3,7 @@
 //! A map keeps the names of the outermost block as lines: the block's quantifier, and then
 //! `sort NAME ELEMENTS` before each run of lines `var NAME FIRST_BIT`.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, BufWriter, Read, Write};
 
 use crate::error::{Error, Result};
 use crate::format::Source;
@@ -60,14 +60,18 @@ fn spell(name: &str, element: &str, is_bool: bool) -> String {
     }
 }
 
-/// Writes the values that an assignment gives to the outermost block.
+/// Writes the values that an assignment gives to the outermost block, if that block's player wins.
 pub fn write_values(
     instance: &Instance,
+    verdict: Verdict,
     values: &[(Variable, Value)],
-    out: &mut dyn Write,
+    sink: &mut dyn Write,
 ) -> io::Result<()> {
+    let out = &mut BufWriter::new(sink);
+    let (quantifier, block) = shown(instance);
+    let wins = verdict == Verdict::from(quantifier == Quantifier::Exists);
     let values: HashMap<Variable, Value> = values.iter().copied().collect();
-    for (variable, name) in shown(instance).1 {
+    for (variable, name) in block.into_iter().filter(|_| wins) {
         if let Some(&value) = values.get(&variable) {
             let (sort, elements) =
                 (&instance.sort(variable).name, instance.sort(variable).elements());
@@ -78,7 +82,7 @@ pub fn write_values(
             )?;
         }
     }
-    Ok(())
+    out.flush()
 }
 
 /// A variable of a map's lines.
@@ -121,7 +125,8 @@ impl<'a> Names<'a> {
     }
 
     /// Writes the values of an answer for the translation to clauses.
-    pub fn write(&self, answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write(&self, answer: &Answer, sink: &mut dyn Write) -> io::Result<()> {
+        let out = &mut BufWriter::new(sink);
         let bits: HashMap<u32, bool> =
             answer.assignment.iter().map(|lit| (lit.var().number(), lit.is_positive())).collect();
         for &Named { name, first_bit, sort } in
@@ -135,7 +140,7 @@ impl<'a> Names<'a> {
                 writeln!(out, "V {} 0", spell(name, elements[value as usize], *is_bool))?;
             }
         }
-        Ok(())
+        out.flush()
     }
 
     /// Reads an answer under these names as one for the translation to clauses. An answer of true

@@ -76,6 +76,13 @@ fn sort(lexer: &mut Lexer, sorts: &HashMap<String, SortId>) -> Result<(SortId, P
     Ok((*sort, place))
 }
 
+fn check_size(lexer: &Lexer, builder: &Builder) -> Result<()> {
+    if builder.size() > MAX_NODES {
+        return Err(lexer.error(lexer.place(), "the sentence has more than 2^23 nodes"));
+    }
+    Ok(())
+}
+
 impl Reader {
     fn declare_sort(&mut self) -> Result<()> {
         let lexer = &mut self.lexer;
@@ -137,11 +144,7 @@ impl Reader {
         // For each open parenthesis, how many nodes and how many quantifiers were open before it.
         let mut groups: Vec<(usize, usize)> = Vec::new();
         loop {
-            if self.builder.size() > MAX_NODES {
-                return Err(self
-                    .lexer
-                    .error(self.lexer.place(), "the sentence has more than 2^23 nodes"));
-            }
+            check_size(&self.lexer, &self.builder)?;
             if self.lexer.eat("(")? {
                 groups.push((self.builder.mark(), self.shadowed.len()));
                 self.builder.open_conjunction();
@@ -180,6 +183,7 @@ impl Reader {
 
     fn quantifier(&mut self, quantifier: Quantifier) -> Result<()> {
         self.lexer.list(".", |lexer| {
+            check_size(lexer, &self.builder)?;
             let (name, _) = lexer.name("a variable")?;
             lexer.expect(":")?;
             let (sort, place) = sort(lexer, &self.sorts)?;

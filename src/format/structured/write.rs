@@ -1,6 +1,6 @@
 //! The QCSP writer. What it writes reads back as the same tree, with the same locations.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
 use super::qcsp::VERSION;
 use super::tables::{write_list, write_tuples};
@@ -11,7 +11,8 @@ const BINDINGS_PER_LINE: usize = 8;
 /// The most levels of indentation, which keeps the output linear in size.
 const DEEPEST_INDENT: usize = 16;
 
-pub fn write(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(instance: &Instance, sink: &mut dyn Write) -> io::Result<()> {
+    let out = &mut BufWriter::new(sink);
     let structure = &instance.structure;
     writeln!(out, "qcsp {VERSION}")?;
     for sort in structure.sorts.iter().filter(|sort| sort.is_finite()) {
@@ -26,7 +27,8 @@ pub fn write(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
     }
     write!(out, "sentence")?;
     write_sentence(instance, out)?;
-    writeln!(out)
+    writeln!(out)?;
+    out.flush()
 }
 
 fn write_sentence(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
