@@ -272,7 +272,8 @@ impl<'a> Diagrams<'a> {
         let (low, high) = (low.with_sign_of(sign), high.regular());
         let bucket = hash(low.0, high.0, position) & (self.buckets.len() - 1);
         let mut at = self.buckets[bucket];
-        while at != 0 {
+        // Chains run from the newest node down, and a node is newer than its children.
+        while at as usize > low.node().max(high.node()) {
             let node = &self.nodes[at as usize];
             if (node.low, node.high, node.position) == (low, high, position) {
                 return Edge(at << 1).with_sign_of(sign);

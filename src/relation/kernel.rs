@@ -140,8 +140,8 @@ mod avx2 {
             let mut bits = _mm256_xor_si256(vector(*words), flip);
             let other = if P == 6 { _mm256_srli_si256::<8>(bits) } else { down(bits, P) };
             bits = _mm256_or_si256(bits, other);
-            for at in P..3 {
-                bits = _mm256_and_si256(bits, _mm256_set1_epi64x(WHERE_FALSE[at] as i64));
+            for (at, &kept) in WHERE_FALSE.iter().enumerate().take(3).skip(P) {
+                bits = _mm256_and_si256(bits, _mm256_set1_epi64x(kept as i64));
                 bits = _mm256_or_si256(bits, down(bits, at));
             }
             _mm256_shuffle_epi8(bits, gather)

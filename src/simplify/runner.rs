@@ -93,15 +93,6 @@ impl<'r, 'a> Runner<'r, 'a> {
         if self.store.verdict() != Verdict::Unknown {
             self.decided_by.get_or_insert(pass);
         }
-        if std::env::var_os("PJ_TRACE").is_some() {
-            eprintln!(
-                "{pass:12} {:.3}s steps {:>10} tot {:>5}M {:?}",
-                start.elapsed().as_secs_f64(),
-                budget.spent(),
-                self.spent() / 1000000,
-                self.store.size()
-            );
-        }
         self.store.changes() != changes
     }
 

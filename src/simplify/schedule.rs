@@ -2,7 +2,8 @@
 //!
 //! The cheap passes run to a fixpoint after every step. Quick attempts to decide come first, while
 //! the encoder's structure is whole. Rounds of the costly passes follow for as long as they pay,
-//! then longer attempts, and last expansion, which is taken back unless it pays.
+//! then longer attempts. A QBF then gets expansion, which is taken back unless it pays, and last
+//! an elimination that may add clauses.
 
 use super::Pass;
 use super::passes::judge::decide::Strategy;
@@ -11,6 +12,7 @@ use super::passes::judge::{Choice, decide, group, narrow};
 use super::passes::peek::Peeker;
 use super::passes::*;
 use super::runner::Runner;
+use super::store::Reader;
 use crate::formula::Verdict;
 use Step::*;
 
@@ -31,6 +33,8 @@ enum Step {
     Vivify,
     Qrat,
     Expand,
+    /// Elimination and expansion that trade more clauses for fewer variables.
+    Loosen,
 }
 
 /// Steps, each with its budget in millions.
@@ -44,13 +48,14 @@ pub const STRATEGIES: [Strategy; 5] = [
     Strategy(Placement::Mention, Choice::Lightest),
 ];
 const BEST_STRATEGIES: &[Strategy] = STRATEGIES.split_at(2).0;
+const OTHER_STRATEGIES: &[Strategy] = STRATEGIES.split_at(2).1;
 
 const CNF_OPENING: &Plan = &[(Sat, 2), (Tables, 1), (Diagrams(BEST_STRATEGIES), 1)];
 const CNF_ROUND: &Plan =
     &[(Gates, 4), (Peek, 3), (Shrink, 14), (Vivify, 2), (Narrow, 1), (Groups, 1)];
 const CNF_ENDING: &Plan = &[(Walk, 4), (Diagrams(BEST_STRATEGIES), 2), (Sat, 8)];
 
-const QBF_OPENING: &Plan = &[(Sat, 1), (Tables, 1), (Diagrams(BEST_STRATEGIES), 4)];
+const QBF_OPENING: &Plan = &[(Sat, 1), (Tables, 1), (Diagrams(BEST_STRATEGIES), 3)];
 #[rustfmt::skip]
 const QBF_ROUND: &Plan = &[
     (Gates, 10), (Peek, 15), (Gates, 5), (Outward, 5), (Dependency, 5), (Shrink, 50), (Peek, 8),
@@ -59,20 +64,24 @@ const QBF_ROUND: &Plan = &[
 const QBF_ENDING: &Plan = &[
     (Sat, 8),
     (Walk, 1),
-    (Diagrams(&STRATEGIES), 30),
+    (Diagrams(BEST_STRATEGIES), 12),
+    (Diagrams(OTHER_STRATEGIES), 8),
     (Expand, 150),
-    (Diagrams(BEST_STRATEGIES), 8),
+    (Loosen, 120),
 ];
+const AFTER_EXPANSION: &Plan = &[(Diagrams(BEST_STRATEGIES), 3), (Sat, 3)];
 /// For a QBF whose universals are all gone.
 const REMAINDER: &Plan = &[(Walk, 3), (Sat, 40)];
 /// For finding a formula true by steps that a map could not undo.
-const UNPROTECTED: &Plan =
-    &[(Dependency, 5), (Qrat, 8), (Expand, 100), (Diagrams(BEST_STRATEGIES), 8)];
+const UNPROTECTED: &Plan = &[(Dependency, 5), (Qrat, 8), (Expand, 150)];
 
 const MILLION: u64 = 1_000_000;
 /// Budgets grow by their own size for each this many literals of the input.
 const LITERALS_PER_BUDGET: u64 = 4 * MILLION;
 const MOST_ROUNDS: usize = 3;
+/// The rising bounds on the clauses that an elimination may add, and the literals up to which it may.
+const EXCESSES: [usize; 3] = [8, 32, 128];
+const LARGEST_TO_LOOSEN: usize = 60_000;
 /// The widest tables, unless `-k` says less.
 const NARROW_WIDTH: usize = 10;
 const GROUP_WIDTH: usize = 12;
@@ -82,6 +91,8 @@ struct Schedule<'s, 'r, 'a> {
     peeker: Peeker,
     /// The steps in one unit of a plan's budgets.
     unit: u64,
+    /// How many more clauses an elimination may leave than it removes.
+    excess: usize,
 }
 
 pub fn run(runner: &mut Runner) {
@@ -89,6 +100,7 @@ pub fn run(runner: &mut Runner) {
     let mut schedule = Schedule {
         peeker: Peeker::new(runner.options().threads, Peeker::WIDEST),
         unit: MILLION + literals * MILLION / LITERALS_PER_BUDGET,
+        excess: 0,
         runner,
     };
     schedule.cheap();
@@ -175,10 +187,12 @@ impl Schedule<'_, '_, '_> {
                 this.runner.run(Pass::Peek, left, |store, budget| this.peeker.run(store, budget))
             }),
             Shrink => self.repeat(steps, |this, left| {
-                this.runner.run(Pass::Eliminate, left - left / 4, eliminate::run)
+                this.runner
+                    .run(Pass::Eliminate, left - left / 4, |s, b| eliminate::run(s, b, this.excess))
                     | this.runner.run(Pass::Blocked, left / 4, blocked::run)
             }),
             Expand => self.expand(steps),
+            Loosen => self.loosen(steps),
         };
         if changed {
             self.cheap();
@@ -215,12 +229,29 @@ impl Schedule<'_, '_, '_> {
         {}
     }
 
+    /// QBF solvers gain more from fewer variables than they lose by more clauses.
+    fn loosen(&mut self, steps: u64) -> bool {
+        let mut changed = false;
+        for excess in EXCESSES {
+            if self.size() <= LARGEST_TO_LOOSEN && self.runner.store().universal_count() > 0 {
+                self.excess = excess;
+                self.runner.run(Pass::Eliminate, steps, |store, _| store.forget(Reader::Eliminate));
+                changed |= self.take(Shrink, steps / 6);
+            }
+        }
+        if changed {
+            self.expand(steps);
+        }
+        changed
+    }
+
     /// Expands universals while the formula stays within a few times its size, and goes back to the
     /// last point at which it was not much larger than its smallest, or had no universals.
     fn expand(&mut self, steps: u64) -> bool {
         let end = self.runner.spent() + steps;
         let (mut smallest, mut kept) = (self.size(), false);
         let most = 4 * smallest + 20_000;
+        let slack = if self.excess == 0 { 8 } else { 2 };
         let mut last_good = None;
         while self.runner.spent() < end && self.runner.store().universal_count() > 0 {
             last_good = last_good.or_else(|| self.runner.attempt());
@@ -232,13 +263,17 @@ impl Schedule<'_, '_, '_> {
             }
             self.cheap();
             self.take(Shrink, steps / 8);
-            if self.size() <= smallest + smallest / 8 || self.runner.store().universal_count() == 0
+            if self.size() <= smallest + smallest / slack
+                || self.runner.store().universal_count() == 0
             {
                 (smallest, kept) = (smallest.min(self.size()), true);
                 last_good.take().into_iter().for_each(|attempt| self.runner.keep(attempt));
             }
         }
         last_good.into_iter().for_each(|attempt| self.runner.take_back(attempt));
+        if kept {
+            self.follow(AFTER_EXPANSION);
+        }
         kept
     }
 }

@@ -25,7 +25,7 @@ fn random_options(formula: &Formula, passes: Passes, seed: u64) -> Options {
         passes,
         freeze: if random.u8(..4) == 0 { some } else { Freeze::Nothing },
         k: (random.u8(..3) == 0).then(|| random.u32(2..8)),
-        effort: [1.0, 1.0, 1e-4, 1e-5][random.usize(..4)],
+        effort: [1.0, 1.0, 1.0, 1e-3, 1e-4, 1e-5][random.usize(..6)],
         compact: random.bool(),
         map: random.u8(..4) > 0,
         threads: 1,
@@ -190,6 +190,17 @@ fn freezing_all_keeps_every_model_and_so_the_count() {
             };
             assert_eq!(holds(&output), holds(&formula), "seed {seed}");
         }
+    }
+}
+
+#[test]
+fn a_budget_of_a_few_steps_still_ends() {
+    let formula = Formula::parse("p cnf 2 2\n-2 0\n1 0\n").unwrap();
+    for (&pass, steps) in Pass::ALL.iter().flat_map(|pass| (1..40).map(move |steps| (pass, steps)))
+    {
+        let (passes, effort) = (Passes::none().with(pass), f64::from(steps) * 1e-6);
+        let options = Options { passes, effort, freeze: Freeze::All, ..Options::default() };
+        assert_eq!(simplify(formula.clone(), &options).unwrap().formula.clauses().len(), 2);
     }
 }
 

@@ -16,6 +16,9 @@ use crate::formula::{Answer, Block, Clauses, Formula, HashMap, HashSet, Lit, Qua
 /// The stack that solving needs for each quantifier block.
 pub const STACK_PER_BLOCK: usize = 1 << 13;
 
+/// How often a new game is swept for pure literals.
+const MOST_SWEEPS: usize = 8;
+
 /// The truth value, and the move of the outermost block's player if that player wins.
 pub fn solve(formula: &Formula) -> Result<Answer> {
     let blocks = formula.closed_prefix();
@@ -100,27 +103,25 @@ impl<'a> Player<'a> {
     /// Requires winning a game after the reply in `values`, with copies for this player's next block.
     fn refine(&mut self, at: usize, values: &mut Vec<bool>) {
         let Game { blocks, matrix, .. } = &self.games[at];
-        let reply: HashSet<Var> = blocks[0].vars.iter().copied().collect();
+        let reply = blocks[0].vars.iter().map(|var| var.lit(values[var.index()]));
+        let mut rest = assign(matrix, &reply.collect());
         let mut copies: HashMap<Var, Var> = HashMap::default();
         for &var in blocks.get(1).map_or(&[][..], |block| &block.vars) {
             copies.insert(var, Var::from_index(values.len()));
             values.push(false);
         }
-        let holds = |lit: &Lit| {
-            reply.contains(&lit.var()) && values[lit.var().index()] == lit.is_positive()
-        };
-        let copy =
-            |lit: &Lit| copies.get(&lit.var()).map_or(*lit, |var| var.lit(lit.is_positive()));
-        let mut rest = Clauses::default();
-        for clause in matrix.iter().filter(|clause| !clause.iter().any(holds)) {
-            rest.lits.extend(clause.iter().filter(|lit| !reply.contains(&lit.var())).map(copy));
-            rest.end_clause();
+        for lit in &mut rest.lits {
+            *lit = copies.get(&lit.var()).map_or(*lit, |var| var.lit(lit.is_positive()));
         }
         self.own.extend(copies.values());
         self.require(blocks.get(2..).unwrap_or_default(), Rc::new(rest));
     }
 
-    fn require(&mut self, blocks: &'a [Block], matrix: Rc<Clauses>) {
+    fn require(&mut self, blocks: &'a [Block], mut matrix: Rc<Clauses>) {
+        for _ in 0..MOST_SWEEPS {
+            let Some(simpler) = without_pure_literals(blocks, &matrix) else { break };
+            matrix = Rc::new(simpler);
+        }
         if !blocks.is_empty() && !matrix.is_empty() && !matrix.iter().any(<[Lit]>::is_empty) {
             let at = self.games.partition_point(|game| game.blocks.len() >= blocks.len());
             return self.games.insert(at, Game { blocks, matrix, opponent: None });
@@ -159,6 +160,30 @@ impl<'a> Player<'a> {
         self.known.insert(clause.into(), falsifier);
         falsifier
     }
+}
+
+/// The matrix once each pure literal of these blocks has the value that its player wants, if there
+/// is one. That keeps who wins, whatever the outer values.
+fn without_pure_literals(blocks: &[Block], matrix: &Clauses) -> Option<Clauses> {
+    let occurring: HashSet<Lit> =
+        matrix.lits.iter().copied().filter(|_| !blocks.is_empty()).collect();
+    let mut chosen: HashSet<Lit> = HashSet::default();
+    for block in blocks {
+        let lits = block.vars.iter().flat_map(|var| [var.lit(true), var.lit(false)]);
+        let pure = lits.filter(|&lit| occurring.contains(&lit) && !occurring.contains(&!lit));
+        chosen.extend(pure.map(|lit| lit.negate_if(block.quantifier == Quantifier::Forall)));
+    }
+    (!chosen.is_empty()).then(|| assign(matrix, &chosen))
+}
+
+/// The matrix with these literals true.
+fn assign(matrix: &Clauses, chosen: &HashSet<Lit>) -> Clauses {
+    let mut rest = Clauses::default();
+    for clause in matrix.iter().filter(|clause| !clause.iter().any(|lit| chosen.contains(lit))) {
+        rest.lits.extend(clause.iter().filter(|&&lit| !chosen.contains(&!lit)));
+        rest.end_clause();
+    }
+    rest
 }
 
 #[cfg(test)]

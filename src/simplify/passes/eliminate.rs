@@ -20,7 +20,8 @@ const MOST_OCCURRENCES: usize = 200;
 /// The longest resolvent, unless one of its parents is as long.
 const LONGEST: usize = 64;
 
-pub fn run(store: &mut Store, budget: &mut Budget) {
+/// An elimination may leave `excess` more clauses than it removes.
+pub fn run(store: &mut Store, budget: &mut Budget, excess: usize) {
     budget.spend(store.var_limit() / 2);
     let score = |store: &Store, var: Var| store.count(var.lit(true)) * store.count(var.lit(false));
     let changed =
@@ -33,7 +34,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     }
     let mut queued = vec![false; store.var_limit()];
     queue.iter().for_each(|Reverse((_, var))| queued[var.index()] = true);
-    let mut eliminator = Eliminator::new(store);
+    let mut eliminator = Eliminator::new(store, excess);
     while let Some(Reverse((known, var))) = queue.pop() {
         budget.spend(12);
         if store.is_done() || budget.is_exhausted() {
@@ -64,6 +65,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
 }
 
 struct Eliminator {
+    excess: usize,
     finder: GateFinder,
     gates: Vec<Gate>,
     /// The definition in use, or nothing.
@@ -72,8 +74,9 @@ struct Eliminator {
 }
 
 impl Eliminator {
-    fn new(store: &Store) -> Eliminator {
+    fn new(store: &Store, excess: usize) -> Eliminator {
         Eliminator {
+            excess,
             finder: GateFinder::new(store),
             gates: Vec::new(),
             definition: Ids::new(),
@@ -81,7 +84,7 @@ impl Eliminator {
         }
     }
 
-    /// Collects the resolvents if they are no more than the clauses, and gives an outer polarity.
+    /// Collects the resolvents if they are few enough, and gives an outer polarity.
     fn plan(&mut self, store: &Store, var: Var, budget: &mut Budget) -> Option<Lit> {
         let mut sides = [var.lit(true), var.lit(false)];
         sides.sort_by_key(|&lit| store.count(lit));
@@ -109,7 +112,7 @@ impl Eliminator {
     }
 
     fn resolve(&mut self, store: &Store, var: Var, budget: &mut Budget) -> bool {
-        let most = store.var_occurrences(var);
+        let most = store.var_occurrences(var) + self.excess;
         self.resolvents.clear();
         for first in store.occurrences(var.lit(true)) {
             let with_all = self.definition.is_empty() || self.definition.contains(&first);

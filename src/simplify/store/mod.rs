@@ -130,6 +130,11 @@ impl Store<'_> {
         unseen
     }
 
+    /// Makes the reader visit every literal again.
+    pub fn forget(&mut self, reader: Reader) {
+        self.db.unseen.iter_mut().for_each(|readers| *readers |= reader as u8);
+    }
+
     /// The memory that building the occurrence lists or taking a checkpoint needs, roughly.
     pub fn footprint(&self) -> usize {
         4 * self.literal_count() + 16 * self.clause_count() + 80 * self.var_limit()

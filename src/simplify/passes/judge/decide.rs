@@ -81,14 +81,6 @@ fn settle(
     let mut elimination = Elimination::new(store, diagrams, order, strategy.1, width);
     let truth = elimination.run(store, part);
     budget.spend((elimination.diagrams.steps() * STEP_COST) as usize);
-    if std::env::var_os("PJ_TRACE").is_some() {
-        eprintln!(
-            "  BDD {strategy:?} part {} {truth:?} steps {} progress {:.3}",
-            part.len(),
-            elimination.diagrams.steps(),
-            elimination.progress()
-        );
-    }
     let Some(truth) = truth else { return false };
     let winning = elimination.winning_move(truth);
     if truth && store.any_frozen() {

@@ -93,11 +93,6 @@ impl<'a> Elimination<'a> {
         }
     }
 
-    /// The share of the variables that no judgement holds any more.
-    pub fn progress(&self) -> f64 {
-        self.loads.iter().filter(|load| load.0 == 0).count() as f64 / self.loads.len() as f64
-    }
-
     /// The move of the player who owns the outermost block, if that player wins.
     pub fn winning_move(&self, truth: bool) -> Vec<Lit> {
         let lit = |(position, value): (u32, bool)| self.order[position as usize].lit(value);

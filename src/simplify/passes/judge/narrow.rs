@@ -45,7 +45,7 @@ pub fn run(store: &mut Store, budget: &mut Budget, width: usize) {
     let end = store.next_id();
     while store.ids_from(store.cursor(Cursor::Narrow)).next().is_some_and(|id| id < end)
         && !budget.is_exhausted()
-        && budget.affords(store.next_id().index() / 8, 32 * store.var_limit() + (8 << 20))
+        && budget.affords(1 + store.next_id().index() / 8, 32 * store.var_limit() + (8 << 20))
     {
         let mut network = Network::default();
         budget.lend(budget.left() / 3, |budget| network.build(store, end, width, budget));
