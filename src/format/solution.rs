@@ -23,7 +23,7 @@ pub struct Solution {
     pub verdict: Option<Verdict>,
     pub assignment: Vec<Lit>,
     /// Whether it came in QDIMACS's form.
-    pub quantified: bool,
+    quantified: bool,
 }
 
 /// Reads a solution that states its verdict.
