@@ -14,7 +14,7 @@ use crate::format::steps::{self, Kind};
 use crate::format::{Output, Source};
 use crate::formula::{Answer, Formula, Lit, Verdict};
 use crate::simplify::{ProofFormat, Simplified};
-use crate::solve::{self, expansion, external};
+use crate::solve::{self, external};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -82,18 +82,17 @@ fn solve_embedded(formula: Formula, run: &Run) -> Result<(Answer, Option<std::fs
     let scratch = |error| Error::io(std::env::temp_dir().display(), error);
     let proving = run.proof.is_some() && !formula.is_quantified();
     let mut proof = proving.then(tempfile::tempfile).transpose().map_err(scratch)?;
-    let stack = (8 << 20) + expansion::STACK_PER_BLOCK * formula.prefix().len();
     let (sender, receiver) = mpsc::channel();
     let work = move || {
         let answer = match formula.is_quantified() {
-            true => expansion::solve(&formula),
+            true => solve::qbf(&formula),
             false => solve::cnf(&formula, proof.as_mut().map(|file| file as &mut dyn Write)),
         };
         // Nobody listens once the run has stopped.
         let _ = sender.send(answer.map(|answer| (answer, proof)));
     };
     std::thread::Builder::new()
-        .stack_size(stack)
+        .stack_size(16 << 20)
         .spawn(work)
         .map_err(|e| Error::io("the solver", e))?;
     loop {

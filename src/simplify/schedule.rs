@@ -55,7 +55,7 @@ const CNF_ROUND: &Plan =
     &[(Gates, 4), (Peek, 3), (Shrink, 14), (Vivify, 2), (Narrow, 1), (Groups, 1)];
 const CNF_ENDING: &Plan = &[(Walk, 4), (Diagrams(BEST_STRATEGIES), 2), (Sat, 8)];
 
-const QBF_OPENING: &Plan = &[(Sat, 1), (Tables, 1), (Diagrams(BEST_STRATEGIES), 3)];
+const QBF_OPENING: &Plan = &[(Sat, 2), (Tables, 1), (Diagrams(BEST_STRATEGIES), 3)];
 #[rustfmt::skip]
 const QBF_ROUND: &Plan = &[
     (Gates, 10), (Peek, 15), (Gates, 5), (Outward, 5), (Dependency, 5), (Shrink, 50), (Peek, 8),
@@ -93,6 +93,8 @@ struct Schedule<'s, 'r, 'a> {
     unit: u64,
     /// How many more clauses an elimination may leave than it removes.
     excess: usize,
+    /// The count of steps until which no equivalences are searched for.
+    equivalence_due: u64,
 }
 
 pub fn run(runner: &mut Runner) {
@@ -101,6 +103,7 @@ pub fn run(runner: &mut Runner) {
         peeker: Peeker::new(runner.options().threads, Peeker::WIDEST),
         unit: MILLION + literals * MILLION / LITERALS_PER_BUDGET,
         excess: 0,
+        equivalence_due: 0,
         runner,
     };
     schedule.cheap();
@@ -166,6 +169,10 @@ impl Schedule<'_, '_, '_> {
     fn take(&mut self, step: Step, steps: u64) -> bool {
         let k = self.runner.options().k;
         let width = |most: usize| k.map_or(most, |k| most.min(k as usize));
+        if matches!(step, Gates | Peek) {
+            // These leave the substitution of what they find to `equivalence`.
+            self.equivalence_due = 0;
+        }
         let runner = &mut *self.runner;
         let changed = match step {
             Sat => runner.run(Pass::Sat, steps, sat::run),
@@ -183,7 +190,8 @@ impl Schedule<'_, '_, '_> {
             Gates => {
                 self.repeat(steps, |this, left| this.runner.run(Pass::Gates, left, gates::run))
             }
-            Peek => self.repeat(steps, |this, left| {
+            // The index is paid for on top, or a large formula would get no peeks.
+            Peek => self.repeat(steps + Peeker::setup(self.runner.store()), |this, left| {
                 this.runner.run(Pass::Peek, left, |store, budget| this.peeker.run(store, budget))
             }),
             Shrink => self.repeat(steps, |this, left| {
@@ -224,9 +232,22 @@ impl Schedule<'_, '_, '_> {
         while self.runner.spent() < end
             && (self.runner.run(Pass::Units, steps, units::run)
                 | self.runner.run(Pass::Pure, steps, pure::run)
-                | self.runner.run(Pass::Equivalence, steps, equivalence::run)
+                | self.equivalences(steps)
                 || self.runner.run(Pass::Subsume, 12 * self.unit, subsume::run))
         {}
+    }
+
+    /// One new binary clause can make the search cover all the others. After a long one that finds
+    /// nothing, the next waits until the other passes have worked several times as long.
+    fn equivalences(&mut self, steps: u64) -> bool {
+        let before = self.runner.spent();
+        let changed = before >= self.equivalence_due
+            && self.runner.run(Pass::Equivalence, steps, equivalence::run);
+        let cost = self.runner.spent() - before;
+        if !changed && cost > MILLION {
+            self.equivalence_due = before + 8 * cost;
+        }
+        changed
     }
 
     /// QBF solvers gain more from fewer variables than they lose by more clauses.

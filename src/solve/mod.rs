@@ -3,8 +3,9 @@
 //! The embedded ones cannot be interrupted. They take a formula whose variables are numbered
 //! without gaps.
 
-pub mod expansion;
+mod expansion;
 pub mod external;
+mod selection;
 
 use std::io::Write;
 
@@ -41,4 +42,39 @@ pub fn cnf(formula: &Formula, proof: Option<&mut dyn Write>) -> Result<Answer> {
     let model = solver.model().unwrap_or_default().into_iter().map(import).collect();
     solver.close_proof().map_err(failure)?;
     Ok(Answer::new(truth.into(), model))
+}
+
+/// Solves a QBF by expansion, or by clause selection if that grows too large.
+pub fn qbf(formula: &Formula) -> Result<Answer> {
+    expansion::solve(formula)?.map_or_else(|| selection::solve(formula), Ok)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formula::{Quantifier, Verdict};
+    use crate::testing::{cases, random_formula, truth};
+
+    #[test]
+    fn verdicts_and_moves_agree_with_brute_force() {
+        for seed in cases(3000) {
+            let formula = random_formula(seed);
+            let expected = truth(&formula, &[]);
+            for answer in [qbf(&formula).unwrap(), selection::solve(&formula).unwrap()] {
+                assert_eq!(answer.verdict, expected.into(), "seed {seed}");
+                assert_eq!(truth(&formula, &answer.assignment), expected, "seed {seed}");
+                if let Some(first) = formula.closed_prefix().first() {
+                    let wins = (first.quantifier == Quantifier::Exists) == expected;
+                    assert_eq!(answer.assignment.len(), if wins { first.vars.len() } else { 0 });
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_prefix_too_deep_to_expand_is_solved() {
+        let formula = Formula::parse(include_str!("../../tests/samples/deep.qdimacs")).unwrap();
+        assert!(expansion::solve(&formula).unwrap().is_none());
+        assert_eq!(qbf(&formula).unwrap().verdict, Verdict::False);
+    }
 }

@@ -39,11 +39,17 @@ impl Peeker {
         Peeker { threads, width, resume: 0.0 }
     }
 
+    /// The steps that a call takes before its first peek.
+    pub fn setup(store: &Store) -> u64 {
+        2 * (store.literal_count() + store.var_limit()) as u64
+    }
+
     /// Peeks once at each variable, as far as the budget goes.
     pub fn run(&mut self, store: &mut Store, budget: &mut Budget) {
         let literals = store.literal_count();
         let bytes = 16 * literals + (32 + 40 * self.threads) * store.var_limit();
-        if !budget.affords(2 * literals + 2 * store.var_limit(), bytes) {
+        let may_propagate = store.universal_count() > 0 || store.ids().any(|id| store.len(id) == 2);
+        if !may_propagate || !budget.affords(Peeker::setup(store) as usize, bytes) {
             return;
         }
         let Some(index) = Index::new(store, budget.limits()) else { return };
