@@ -51,7 +51,7 @@ passes! {
     Dependency "dependency" "Universal reduction by resolution paths"
     Expand "expand" "Universal expansion in miniscoped parts"
     Sat "sat" "Budgeted SAT calls: trivial truth and falsity, constants"
-    Walk "walk" "Local search for a model"
+    Walk "walk" "Sweeps and local search for a model"
 }
 
 impl fmt::Display for Pass {

@@ -19,6 +19,7 @@ use Step::*;
 #[derive(Clone, Copy)]
 enum Step {
     Sat,
+    Sweep,
     Walk,
     Tables,
     Diagrams(&'static [Strategy]),
@@ -50,10 +51,10 @@ pub const STRATEGIES: [Strategy; 5] = [
 const BEST_STRATEGIES: &[Strategy] = STRATEGIES.split_at(2).0;
 const OTHER_STRATEGIES: &[Strategy] = STRATEGIES.split_at(2).1;
 
-const CNF_OPENING: &Plan = &[(Sat, 2), (Tables, 1), (Diagrams(BEST_STRATEGIES), 1)];
+const CNF_OPENING: &Plan = &[(Sweep, 4), (Sat, 2), (Tables, 1), (Diagrams(BEST_STRATEGIES), 1)];
 const CNF_ROUND: &Plan =
-    &[(Gates, 4), (Peek, 3), (Shrink, 14), (Vivify, 2), (Narrow, 1), (Groups, 1)];
-const CNF_ENDING: &Plan = &[(Walk, 4), (Diagrams(BEST_STRATEGIES), 2), (Sat, 8)];
+    &[(Gates, 4), (Peek, 4), (Shrink, 40), (Vivify, 4), (Narrow, 1), (Groups, 1)];
+const CNF_ENDING: &Plan = &[(Walk, 4), (Diagrams(BEST_STRATEGIES), 2), (Sat, 20)];
 
 const QBF_OPENING: &Plan = &[(Sat, 2), (Tables, 1), (Diagrams(BEST_STRATEGIES), 3)];
 #[rustfmt::skip]
@@ -176,6 +177,7 @@ impl Schedule<'_, '_, '_> {
         let runner = &mut *self.runner;
         let changed = match step {
             Sat => runner.run(Pass::Sat, steps, sat::run),
+            Sweep => runner.run(Pass::Walk, steps, walk::sweep),
             Walk => runner.run(Pass::Walk, steps, walk::run),
             Tables => {
                 runner.run(Pass::Judge, steps, |s, b| group::decide(s, b, width(NARROW_WIDTH)))

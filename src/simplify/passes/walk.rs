@@ -1,10 +1,15 @@
-//! Local search for a model, in the manner of A. Balint and U. Schöning's probSAT.
+//! Incomplete searches for a model.
 //!
-//! It flips a variable of a random false clause, preferring those that break few others. Universal
-//! literals are left out, so that a model wins whatever the universal player does.
+//! Local search, in the manner of A. Balint and U. Schöning's probSAT, flips a variable of a random
+//! false clause, preferring those that break few others. Universal literals are left out, so that a
+//! model wins whatever the universal player does.
+//!
+//! A sweep sets the variables in the order of their numbers, which is often the order in which the
+//! encoder meant them to be worked out.
 
-use crate::formula::{Clauses, Lit};
+use crate::formula::{Clauses, Lit, Var};
 use crate::simplify::budget::Budget;
+use crate::simplify::propagator::Propagator;
 use crate::simplify::store::Store;
 
 const MOST_BREAKS: usize = 48;
@@ -30,6 +35,36 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     let existentials = store.vars().filter(|&var| !store.is_universal(var));
     let model: Vec<Lit> = existentials.map(|var| var.lit(walk.values[var.index()])).collect();
     store.satisfy(&model);
+}
+
+/// Sweeps up and down, each time preferring one value. A variable takes the other value if
+/// propagation fails, and if both fail the sweep ends.
+pub fn sweep(store: &mut Store, budget: &mut Budget) {
+    if !store.wants_truth() || store.universal_count() > 0 {
+        return;
+    }
+    let Some(mut propagator) = Propagator::new(store, budget) else { return };
+    let units = store.clauses().filter(|clause| clause.len() == 1);
+    if propagator.refutes(units.map(|unit| !unit[0]), budget) {
+        return;
+    }
+    let (start, mut vars) = (propagator.height(), store.vars().collect::<Vec<Var>>());
+    for preferred in [false, false, true, true] {
+        let mut set = |lit: Lit| {
+            let height = propagator.height();
+            let fails = budget.is_exhausted() || propagator.refutes([!lit], budget);
+            if fails {
+                propagator.backtrack(height);
+            }
+            !fails
+        };
+        if vars.iter().all(|var| set(var.lit(preferred)) || set(var.lit(!preferred))) {
+            let value = |var: &Var| var.lit(propagator.is_true(var.lit(true)));
+            return store.satisfy(&vars.iter().map(value).collect::<Vec<Lit>>());
+        }
+        propagator.backtrack(start);
+        vars.reverse();
+    }
 }
 
 #[derive(Clone, Copy, Default)]

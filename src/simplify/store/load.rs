@@ -91,10 +91,19 @@ impl<'a> Store<'a> {
                 let mut clause = written.to_vec();
                 clause.iter().for_each(|&lit| self.db.variables.lose(lit));
                 self.db.literal_count -= len;
-                if gate::sort_clause(&mut clause) {
+                let repeating = self.is_proving().then(|| clause.clone());
+                let stays = gate::sort_clause(&mut clause);
+                // Some checkers match a clause only with its repeated literals.
+                if let Some(repeating) = repeating.filter(|old| !stays || old.len() > clause.len())
+                {
+                    if stays {
+                        self.log_addition(&clause);
+                    }
+                    self.log_deletion(&repeating);
+                }
+                if stays {
                     self.reduce_trailing(&mut clause);
                 } else {
-                    self.log_deletion(&clause);
                     clause.clear();
                 }
                 if self.refuted {
