@@ -53,8 +53,8 @@ const OTHER_STRATEGIES: &[Strategy] = STRATEGIES.split_at(2).1;
 
 const CNF_OPENING: &Plan = &[(Sweep, 4), (Sat, 2), (Tables, 1), (Diagrams(BEST_STRATEGIES), 1)];
 const CNF_ROUND: &Plan =
-    &[(Gates, 4), (Peek, 4), (Shrink, 40), (Vivify, 4), (Narrow, 1), (Groups, 1)];
-const CNF_ENDING: &Plan = &[(Walk, 4), (Diagrams(BEST_STRATEGIES), 2), (Sat, 20)];
+    &[(Gates, 4), (Peek, 4), (Shrink, 100), (Vivify, 4), (Narrow, 1), (Groups, 1)];
+const CNF_ENDING: &Plan = &[(Walk, 4), (Diagrams(BEST_STRATEGIES), 2), (Sat, 12)];
 
 const QBF_OPENING: &Plan = &[(Sat, 2), (Tables, 1), (Diagrams(BEST_STRATEGIES), 3)];
 #[rustfmt::skip]
@@ -71,6 +71,7 @@ const QBF_ENDING: &Plan = &[
     (Loosen, 120),
 ];
 const AFTER_EXPANSION: &Plan = &[(Diagrams(BEST_STRATEGIES), 3), (Sat, 3)];
+const AFTER_LOOSENING: &Plan = &[(Vivify, 15), (Qrat, 10), (Shrink, 15)];
 /// For a QBF whose universals are all gone.
 const REMAINDER: &Plan = &[(Walk, 3), (Sat, 40)];
 /// For finding a formula true by steps that a map could not undo.
@@ -259,7 +260,10 @@ impl Schedule<'_, '_, '_> {
             if self.size() <= LARGEST_TO_LOOSEN && self.runner.store().universal_count() > 0 {
                 self.excess = excess;
                 self.runner.run(Pass::Eliminate, steps, |store, _| store.forget(Reader::Eliminate));
-                changed |= self.take(Shrink, steps / 6);
+                if self.take(Shrink, steps / 6) {
+                    changed = true;
+                    self.follow(AFTER_LOOSENING);
+                }
             }
         }
         if changed {
