@@ -63,9 +63,9 @@ const QBF_ROUND: &Plan = &[
     (Vivify, 8), (Qrat, 12), (Narrow, 4), (Groups, 4), (Shrink, 20),
 ];
 const QBF_ENDING: &Plan = &[
-    (Sat, 8),
+    (Sat, 16),
     (Walk, 1),
-    (Diagrams(BEST_STRATEGIES), 12),
+    (Diagrams(BEST_STRATEGIES), 24),
     (Diagrams(OTHER_STRATEGIES), 8),
     (Expand, 150),
     (Loosen, 120),
