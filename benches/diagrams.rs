@@ -4,7 +4,11 @@
 use criterion::{Criterion, criterion_group, criterion_main};
 use oxidd::bdd::BDDFunction;
 use oxidd::{BooleanFunction, BooleanFunctionQuant, Manager, ManagerRef};
-use prejudge::internals::{Diagrams, Edge};
+use prejudge::internals::{Allocator, Diagrams, Edge};
+
+/// The binary's allocator, which like `oxidd` asks for huge pages.
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
 
 const SIDE: u32 = 8;
 

@@ -75,7 +75,8 @@ struct Computed {
 }
 
 const NOTHING: Computed = Computed { operands: [Edge::TRUE; 2], operation: 0, result: Edge::TRUE };
-const LARGEST_CACHE: usize = 1 << 19;
+/// A larger cache misses less, but no longer fits in the processor's.
+const LARGEST_CACHE: usize = 1 << 16;
 const POLL_EVERY: u64 = 1 << 15;
 
 /// A store of diagrams over one order of the variables.

@@ -109,6 +109,7 @@ mod avx2 {
                 4 => $name::<4> $arguments,
                 5 => $name::<5> $arguments,
                 6 => $name::<6> $arguments,
+                7 => $name::<7> $arguments,
                 _ => $other,
             }
         };
@@ -121,44 +122,80 @@ mod avx2 {
 
     #[target_feature(enable = "avx2")]
     pub fn fold(from: &[u64], to: &mut [u64], position: usize, flip: u64) {
-        let within = if to.len() < 4 { usize::MAX } else { position };
-        by_position!(within, fold_at(from, to, flip), super::fold(from, to, position, flip));
+        if to.len() < 4 {
+            return super::fold(from, to, position, flip);
+        }
+        by_position!(position, fold_at(from, to, flip), fold_vectors(from, to, position - 8, flip));
     }
 
     #[target_feature(enable = "avx2")]
     pub fn spread(from: &[u64], to: &mut [u64], position: usize) {
-        let within = if to.len() < 4 { usize::MAX } else { position };
-        by_position!(within, spread_at(from, to), super::spread(from, to, position));
+        if to.len() < 4 {
+            return super::spread(from, to, position);
+        }
+        by_position!(position, spread_at(from, to), spread_vectors(from, to, position - 8));
     }
 
+    /// For a variable that is bit `bit` of a vector's index.
     #[target_feature(enable = "avx2")]
-    fn fold_at<const P: usize>(from: &[u64], to: &mut [u64], flip: u64) {
-        let unit = 1 << P.saturating_sub(3);
-        let gather = shuffle(|at| (at % 8 / unit * 2 * unit + at % unit) as u8);
-        let flip = _mm256_set1_epi64x(flip as i64);
-        let half = |words: &[u64; 4]| {
-            let mut bits = _mm256_xor_si256(vector(*words), flip);
-            let other = if P == 6 { _mm256_srli_si256::<8>(bits) } else { down(bits, P) };
-            bits = _mm256_or_si256(bits, other);
-            for (at, &kept) in WHERE_FALSE.iter().enumerate().take(3).skip(P) {
-                bits = _mm256_and_si256(bits, _mm256_set1_epi64x(kept as i64));
-                bits = _mm256_or_si256(bits, down(bits, at));
-            }
-            _mm256_shuffle_epi8(bits, gather)
-        };
-        let pairs = from.as_chunks::<4>().0.as_chunks::<2>().0;
-        for ([first, second], to) in pairs.iter().zip(to.as_chunks_mut::<4>().0) {
-            let mixed = _mm256_unpacklo_epi64(half(first), half(second));
-            *to = words(_mm256_xor_si256(_mm256_permute4x64_epi64::<0xd8>(mixed), flip));
+    fn fold_vectors(from: &[u64], to: &mut [u64], bit: usize, flip: u64) {
+        let (from, flip) = (from.as_chunks::<4>().0, _mm256_set1_epi64x(flip as i64));
+        for (at, to) in to.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let unset = at + (at >> bit << bit);
+            *to = words(merge(vector(from[unset]), vector(from[unset + (1 << bit)]), flip));
         }
     }
 
     #[target_feature(enable = "avx2")]
+    fn spread_vectors(from: &[u64], to: &mut [u64], bit: usize) {
+        let to = to.as_chunks_mut::<4>().0;
+        for (at, &words) in from.as_chunks::<4>().0.iter().enumerate() {
+            let unset = at + (at >> bit << bit);
+            (to[unset], to[unset + (1 << bit)]) = (words, words);
+        }
+    }
+
+    /// The union, or the intersection where `flip` is set.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn merge(a: __m256i, b: __m256i, flip: __m256i) -> __m256i {
+        _mm256_xor_si256(_mm256_or_si256(a, b), _mm256_and_si256(_mm256_xor_si256(a, b), flip))
+    }
+
+    #[target_feature(enable = "avx2")]
+    fn fold_at<const P: usize>(from: &[u64], to: &mut [u64], flip: u64) {
+        let flip = _mm256_set1_epi64x(flip as i64);
+        let pairs = from.as_chunks::<4>().0.as_chunks::<2>().0;
+        for ([first, second], to) in pairs.iter().zip(to.as_chunks_mut::<4>().0) {
+            if P == 7 {
+                let ([a, b, c, d], [e, f, g, h]) = (*first, *second);
+                *to = words(merge(vector([a, b, e, f]), vector([c, d, g, h]), flip));
+                continue;
+            }
+            let first = halve::<P>(_mm256_xor_si256(vector(*first), flip));
+            let second = halve::<P>(_mm256_xor_si256(vector(*second), flip));
+            let mixed = _mm256_unpacklo_epi64(first, second);
+            *to = words(_mm256_xor_si256(_mm256_permute4x64_epi64::<0xd8>(mixed), flip));
+        }
+    }
+
+    /// Projects each half of a vector into its first word.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn halve<const P: usize>(bits: __m256i) -> __m256i {
+        let other = if P == 6 { _mm256_srli_si256::<8>(bits) } else { down(bits, P) };
+        let (mut bits, mut at) = (_mm256_or_si256(bits, other), P);
+        while at < 3 {
+            bits = _mm256_and_si256(bits, _mm256_set1_epi64x(WHERE_FALSE[at] as i64));
+            bits = _mm256_or_si256(bits, down(bits, at));
+            at += 1;
+        }
+        _mm256_shuffle_epi8(bits, vector(const { shuffle(P, true) }))
+    }
+
+    #[target_feature(enable = "avx2")]
     fn spread_at<const P: usize>(from: &[u64], to: &mut [u64]) {
-        let unit = 1 << P.saturating_sub(3);
-        let blank = |at: usize| P < 3 && at % 2 == 1;
-        let source = |at: usize| (at / (2 * unit) * unit + at % unit) as u8;
-        let scatter = shuffle(|at| if blank(at) { 0x80 } else { source(at) });
+        let scatter = vector(const { shuffle(P, false) });
         for (&[a, b], to) in from.as_chunks::<2>().0.iter().zip(to.as_chunks_mut::<4>().0) {
             let mut bits = _mm256_shuffle_epi8(vector([a, b, a, b]), scatter);
             for at in (P..3).rev() {
@@ -169,11 +206,21 @@ mod avx2 {
         }
     }
 
-    /// The control of a byte shuffle, from the source of each of the 32 bytes within its half.
-    #[inline]
-    fn shuffle(source: impl Fn(usize) -> u8) -> __m256i {
-        let word = |at: usize| u64::from_le_bytes(std::array::from_fn(|i| source(8 * at + i)));
-        vector(std::array::from_fn(word))
+    /// The control of the byte shuffle that takes a position out or puts it in: the source of each of
+    /// the 32 bytes within its half.
+    const fn shuffle(position: usize, folding: bool) -> [u64; 4] {
+        let unit = 1 << position.saturating_sub(3);
+        let (mut control, mut at) = ([0; 4], 0);
+        while at < 32 {
+            let source = match folding {
+                true => at % 8 / unit * 2 * unit + at % unit,
+                false if position < 3 && at % 2 == 1 => 0x80,
+                false => at / (2 * unit) * unit + at % unit,
+            };
+            control[at / 8] |= (source as u64) << (8 * (at % 8));
+            at += 1;
+        }
+        control
     }
 
     #[inline]

@@ -122,7 +122,7 @@ def _growth(name: str) -> Callable[[Bench], Iterator[Result]]:
 
 def _peek(bench: Bench) -> Iterator[Result]:
     """The pass's own time, from the statistics, since reading and writing use one thread."""
-    file, stats = bench.file("circuit", bench.scaled(400_000)), bench.scratch / "stats"
+    file, stats = bench.file("circuit", bench.scaled(4_000_000)), bench.scratch / "stats"
 
     def seconds(threads: int) -> float:
         options = ["-q", "--passes=peek", "--effort=10", f"--threads={threads}", f"--stats={stats}"]
