@@ -15,7 +15,9 @@ use crate::simplify::store::{ClauseId, Reader, Store};
 const MOST_PARTNERS: usize = 2000;
 
 pub fn run(store: &mut Store, budget: &mut Budget) {
-    budget.spend(store.var_limit() / 2);
+    if !budget.affords(store.var_limit() / 2, 24 * store.var_limit()) {
+        return;
+    }
     let lits = store.vars().flat_map(|var| [var.lit(true), var.lit(false)]);
     let changed = |lit| store.is_unseen(Reader::Blocked, lit);
     let mut pivots: Vec<Lit> = lits.filter(|&lit| changed(lit) || changed(!lit)).collect();

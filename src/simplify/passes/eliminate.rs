@@ -22,7 +22,9 @@ const LONGEST: usize = 64;
 
 /// An elimination may leave `excess` more clauses than it removes.
 pub fn run(store: &mut Store, budget: &mut Budget, excess: usize) {
-    budget.spend(store.var_limit() / 2);
+    if !budget.affords(store.var_limit() / 2, 64 * store.var_limit()) {
+        return;
+    }
     let score = |store: &Store, var: Var| store.count(var.lit(true)) * store.count(var.lit(false));
     let changed =
         |var: Var| [true, false].iter().any(|&v| store.is_unseen(Reader::Eliminate, var.lit(v)));

@@ -12,7 +12,9 @@ use crate::simplify::definition::{Gate, GateFinder};
 use crate::simplify::store::Store;
 
 pub fn run(store: &mut Store, budget: &mut Budget) {
-    budget.spend(store.var_limit() / 2);
+    if !budget.affords(store.var_limit() / 2, 32 * store.var_limit()) {
+        return;
+    }
     let movable = |store: &Store, var: Var| store.can_pivot(var) && store.depth(var) > 1;
     let mut queue: VecDeque<Var> = store.vars().filter(|&var| movable(store, var)).collect();
     let mut queued = vec![false; store.var_limit()];
