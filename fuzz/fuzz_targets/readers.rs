@@ -21,9 +21,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         output.write(&mut text).unwrap();
         assert!(Formula::parse(text).unwrap().clauses().eq(output.clauses()));
     }
-    let _ =
-        (read_instance(source()).map(|instance| instance.to_formula()), read_solution(source()));
-    let instance = read_instance(Source::from_bytes("instance", QCSP)).unwrap();
+    let _ = (
+        read_instance(source()).map(|(instance, _)| instance.to_formula()),
+        read_solution(source()),
+    );
+    let (instance, _) = read_instance(Source::from_bytes("instance", QCSP)).unwrap();
     if let Ok(proof) = read_judgements(source(), &instance) {
         let _ = check_judgements(&instance, &proof);
     }

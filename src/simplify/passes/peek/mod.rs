@@ -27,8 +27,8 @@ pub struct Peeker {
     threads: usize,
     /// The variables peeked at together, each value in its own bit of a word: 1 to 32.
     width: usize,
-    /// How far through the variables the last call came, as a fraction.
-    resume: f64,
+    /// The batch after the last one that counted.
+    resume: usize,
 }
 
 impl Peeker {
@@ -36,7 +36,7 @@ impl Peeker {
     pub const WIDEST: usize = 32;
 
     pub fn new(threads: usize, width: usize) -> Peeker {
-        Peeker { threads, width, resume: 0.0 }
+        Peeker { threads, width, resume: 0 }
     }
 
     /// The steps that a call takes before its first peek.
@@ -56,18 +56,19 @@ impl Peeker {
         let mut vars: Vec<Var> = store.vars().filter(|&var| index.can_propagate(var)).collect();
         vars.sort_by_key(|&var| store.depth(var));
         let mut batches: Vec<&[Var]> = vars.chunks(self.width).collect();
-        let first = (self.resume * batches.len() as f64) as usize;
+        let first = self.resume % batches.len().max(1);
         batches.rotate_left(first);
 
         let mut outcomes = self.explore(&index, &batches, budget);
         outcomes.sort_unstable_by_key(|outcome| outcome.batch);
         let mut known = HashSet::default();
-        for (done, outcome) in outcomes.into_iter().enumerate() {
+        for outcome in outcomes {
+            // What other threads did beyond the budget must leave no trace.
             if budget.is_exhausted() {
-                self.resume = ((first + done) % batches.len()) as f64 / batches.len() as f64;
                 return;
             }
             budget.spend(outcome.steps as usize);
+            self.resume = (first + outcome.batch + 1) % batches.len();
             outcome.findings.into_iter().for_each(|finding| apply(store, finding, &mut known));
         }
     }
