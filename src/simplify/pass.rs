@@ -48,7 +48,6 @@ passes! {
     Outward "outward" "Moving defined variables outward to their inputs"
     Vivify "vivify" "Vivification and hidden tautologies"
     Qrat "qrat" "Hidden, covered and QRAT clause elimination; QRAT literal elimination"
-    Dependency "dependency" "Universal reduction by resolution paths"
     Expand "expand" "Universal expansion in miniscoped parts"
     Sat "sat" "Budgeted SAT calls: trivial truth and falsity, constants"
     Walk "walk" "Sweeps and local search for a model"

@@ -28,7 +28,6 @@ enum Step {
     Gates,
     Peek,
     Outward,
-    Dependency,
     /// Variable elimination and blocked clauses in turn.
     Shrink,
     Vivify,
@@ -59,7 +58,7 @@ const CNF_ENDING: &Plan = &[(Walk, 4), (Diagrams(BEST_STRATEGIES), 2), (Sat, 12)
 const QBF_OPENING: &Plan = &[(Sat, 2), (Tables, 1), (Diagrams(BEST_STRATEGIES), 3)];
 #[rustfmt::skip]
 const QBF_ROUND: &Plan = &[
-    (Gates, 10), (Peek, 15), (Gates, 5), (Outward, 5), (Dependency, 5), (Shrink, 50), (Peek, 8),
+    (Gates, 10), (Peek, 15), (Gates, 5), (Outward, 5), (Shrink, 50), (Peek, 8),
     (Vivify, 8), (Qrat, 12), (Narrow, 4), (Groups, 4), (Shrink, 20),
 ];
 const QBF_ENDING: &Plan = &[
@@ -75,7 +74,7 @@ const AFTER_LOOSENING: &Plan = &[(Vivify, 15), (Qrat, 10), (Shrink, 15)];
 /// For a QBF whose universals are all gone.
 const REMAINDER: &Plan = &[(Walk, 3), (Sat, 40)];
 /// For finding a formula true by steps that a map could not undo.
-const UNPROTECTED: &Plan = &[(Dependency, 5), (Qrat, 8), (Expand, 150)];
+const UNPROTECTED: &Plan = &[(Qrat, 8), (Expand, 150)];
 
 const MILLION: u64 = 1_000_000;
 /// Budgets grow by their own size for each this many literals of the input.
@@ -187,7 +186,6 @@ impl Schedule<'_, '_, '_> {
             Narrow => runner.run(Pass::Judge, steps, |s, b| narrow::run(s, b, width(NARROW_WIDTH))),
             Groups => runner.run(Pass::Judge, steps, |s, b| group::run(s, b, width(GROUP_WIDTH))),
             Outward => runner.run(Pass::Outward, steps, outward::run),
-            Dependency => runner.run(Pass::Dependency, steps, dependency::run),
             Vivify => runner.run(Pass::Vivify, steps, vivify::run),
             Qrat => runner.run(Pass::Qrat, steps, qrat::run),
             Gates => {

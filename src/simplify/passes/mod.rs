@@ -1,7 +1,6 @@
 //! The passes, a file each. docs/passes.md says what each does and preserves.
 
 pub mod blocked;
-pub mod dependency;
 pub mod eliminate;
 pub mod equivalence;
 pub mod expand;

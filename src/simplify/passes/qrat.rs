@@ -48,9 +48,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
                 store.remove_redundant(weakened, pivot, &blockers);
             }
             Some(Redundancy::Literal(universal)) => {
-                let shorter = store.next_id();
-                store.reduce(&[id], universal);
-                if !store.is_done() {
+                if let Some(shorter) = store.reduce(id, universal) {
                     search.propagator.attach(store, shorter);
                 }
             }

@@ -93,19 +93,10 @@ impl Store<'_> {
         self.shorten(id, universals)
     }
 
-    /// Removes an unprotected universal literal from clauses, each of which has QRAT on it or no
-    /// resolution path to its negation.
-    pub fn reduce(&mut self, ids: &[ClauseId], universal: Lit) {
+    /// Removes an unprotected universal literal from a clause that has QRAT on it.
+    pub fn reduce(&mut self, id: ClauseId, universal: Lit) -> Option<ClauseId> {
         debug_assert!(!self.is_protected(universal.var()));
-        if self.refuted {
-            return;
-        }
-        let clauses: Clauses = ids.iter().map(|&id| self.clause(id)).collect();
-        self.log_reductions(universal, &clauses);
-        ids.iter().for_each(|&id| self.db.remove(id));
-        for clause in clauses.iter() {
-            self.admit(&mut clause.iter().copied().filter(|&lit| lit != universal).collect());
-        }
+        self.shorten(id, &[universal])
     }
 
     /// Puts in the proof a clause that is implied, given the lemmas so far. The empty one refutes.
