@@ -218,17 +218,17 @@ fn a_cancelled_run_returns_the_formula_as_it_stands() {
 #[test]
 fn peeks_that_run_out_of_steps_give_the_same_formula_on_any_number_of_threads() {
     // The first variable of each pair fails, once its peek has run down a shared chain.
-    let (chain, groups) = (2000, 2000);
-    let mut text: String = (1..chain).map(|var| format!("-{var} {} 0\n", var + 1)).collect();
-    for var in (chain + 1..).step_by(2).take(groups) {
-        text += &format!("-{var} 1 0\n-{var} {0} 0\n-{var} -{0} -{chain} 0\n", var + 1);
+    let (first, last) = (4001, 6000);
+    let mut text: String = (first..last).map(|var| format!("-{var} {} 0\n", var + 1)).collect();
+    for var in (1..first).step_by(2) {
+        text += &format!("-{var} {first} 0\n-{var} {0} 0\n-{var} -{0} -{last} 0\n", var + 1);
     }
     let formula = Formula::parse(text).unwrap();
     let clauses_after = |calls: usize, threads: usize| {
         let schedule = |runner: &mut Runner| {
             let mut peeker = passes::peek::Peeker::new(threads, 1);
             for _ in 0..calls {
-                runner.run(Pass::Peek, 10_000_000, |store, budget| peeker.run(store, budget));
+                runner.run(Pass::Peek, 2_000_000, |store, budget| peeker.run(store, budget));
             }
         };
         let result = simplify_by(&schedule, formula.clone(), &Options::default(), Hooks::default());
