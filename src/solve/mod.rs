@@ -46,7 +46,7 @@ pub fn cnf(formula: &Formula, proof: Option<&mut dyn Write>) -> Result<Answer> {
 
 /// Solves a QBF by expansion, or by clause selection if that grows too large.
 pub fn qbf(formula: &Formula) -> Result<Answer> {
-    expansion::solve(formula)?.map_or_else(|| selection::solve(formula), Ok)
+    Ok(expansion::solve(formula)?.unwrap_or_else(|| selection::solve(formula)))
 }
 
 #[cfg(test)]
@@ -60,7 +60,7 @@ mod tests {
         for seed in cases(3000) {
             let formula = random_formula(seed);
             let expected = truth(&formula, &[]);
-            for answer in [qbf(&formula).unwrap(), selection::solve(&formula).unwrap()] {
+            for answer in [qbf(&formula).unwrap(), selection::solve(&formula)] {
                 assert_eq!(answer.verdict, expected.into(), "seed {seed}");
                 assert_eq!(truth(&formula, &answer.assignment), expected, "seed {seed}");
                 if let Some(first) = formula.closed_prefix().first() {
@@ -72,9 +72,39 @@ mod tests {
     }
 
     #[test]
-    fn a_prefix_too_deep_to_expand_is_solved() {
-        let formula = Formula::parse(include_str!("../../tests/samples/deep.qdimacs")).unwrap();
-        assert!(expansion::solve(&formula).unwrap().is_none());
-        assert_eq!(qbf(&formula).unwrap().verdict, Verdict::False);
+    fn prefixes_too_deep_to_expand_are_solved() {
+        for (text, expected) in [
+            (include_str!("../../tests/samples/deep-false.qdimacs"), Verdict::False),
+            (include_str!("../../tests/samples/deep-true.qdimacs"), Verdict::True),
+        ] {
+            let formula = Formula::parse(text).unwrap();
+            assert!(expansion::solve(&formula).unwrap().is_none());
+            assert_eq!(qbf(&formula).unwrap().verdict, expected);
+        }
+    }
+
+    /// These are too large for brute force, and long enough for the solvers to be reused often.
+    #[test]
+    fn selection_agrees_with_the_simplifier_on_deep_prefixes() {
+        let mut verdicts = [0, 0];
+        for seed in cases(300) {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let pairs = random.i32(15..30);
+            let block = |at: i32| format!("a {} 0\ne {} 0\n", 2 * at - 1, 2 * at);
+            let mut text: String = (1..=pairs).map(block).collect();
+            for _ in 0..random.i32(2 * pairs..4 * pairs) {
+                for universal in [0, 0, 0, 1].into_iter().skip(random.usize(..8) / 7) {
+                    let var = 2 * random.i32(1..=pairs) - universal;
+                    text += &format!("{} ", if random.bool() { var } else { -var });
+                }
+                text += "0\n";
+            }
+            let formula = Formula::parse(text).unwrap();
+            let verdict = selection::solve(&formula).verdict;
+            let simplified = crate::simplify(formula, &crate::Options::default()).unwrap();
+            assert_eq!(verdict, simplified.verdict, "seed {seed}");
+            verdicts[usize::from(verdict == Verdict::True)] += 1;
+        }
+        assert!(verdicts.iter().all(|&count| count >= 20), "{verdicts:?}");
     }
 }

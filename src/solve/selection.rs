@@ -4,15 +4,16 @@
 //! All that a block needs to know of the outer moves is which clauses they satisfy. Each has one
 //! SAT solver. A player who loses learns that some clause of a set has to go their way: be
 //! satisfied by then for the existential player, or still be open for the universal one.
+//!
+//! The solvers are batsat's. Once an assumption has been refuted outright, varisat 0.2.2 leaves
+//! out assumptions from its later failed cores.
 
-use varisat::ExtendFormula;
+use batsat::{BasicSolver, SolverInterface, lbool};
 
-use super::failure;
-use crate::error::Result;
 use crate::formula::{Answer, Formula, HashMap, Lit, Quantifier, Var};
 
 /// The truth value, and the move of the outermost block's player if that player wins.
-pub fn solve(formula: &Formula) -> Result<Answer> {
+pub fn solve(formula: &Formula) -> Answer {
     let blocks = formula.closed_prefix();
     let limit = formula.var_count as usize + 1;
     let mut play = Play { formula, levels: vec![0; limit], values: vec![false; limit] };
@@ -35,7 +36,7 @@ pub fn solve(formula: &Formula) -> Result<Answer> {
     let truth = 'game: loop {
         let (truth, mut reasons) = match turns.get_mut(level) {
             None => (true, Vec::new()),
-            Some(turn) => match turn.propose(&mut play)? {
+            Some(turn) => match turn.propose(&mut play) {
                 Some(reasons) => (!turn.satisfies, reasons),
                 None => {
                     level += 1;
@@ -59,7 +60,7 @@ pub fn solve(formula: &Formula) -> Result<Answer> {
     };
     let winner = blocks.first().filter(|_| turns[0].satisfies == truth);
     let vars = winner.into_iter().flat_map(|block| &block.vars);
-    Ok(Answer::new(truth.into(), vars.map(|var| var.lit(play.values[var.index()])).collect()))
+    Answer::new(truth.into(), vars.map(|var| var.lit(play.values[var.index()])).collect())
 }
 
 /// The moves so far.
@@ -90,12 +91,12 @@ struct Turn {
     satisfies: bool,
     /// The clauses that no later turn can satisfy.
     due: Vec<usize>,
-    solver: Box<varisat::Solver<'static>>,
-    inputs: HashMap<Var, varisat::Var>,
+    solver: BasicSolver,
+    inputs: HashMap<Var, batsat::Var>,
     /// For a clause, a literal that makes it go this player's way up to and with this move.
-    goals: HashMap<usize, varisat::Lit>,
-    /// Literals that say that the outer moves went against this player, each with its clause.
-    setbacks: HashMap<varisat::Lit, usize>,
+    goals: HashMap<usize, batsat::Lit>,
+    /// Variables that say that the outer moves went against this player, each with its clause.
+    setbacks: HashMap<batsat::Var, usize>,
 }
 
 impl Turn {
@@ -105,49 +106,49 @@ impl Turn {
     }
 
     /// Makes a move. If there is none, gives clauses whose state rules them all out.
-    fn propose(&mut self, play: &mut Play) -> Result<Option<Vec<usize>>> {
+    fn propose(&mut self, play: &mut Play) -> Option<Vec<usize>> {
         let against = |number: usize| play.satisfies(number, 0..self.level) != self.satisfies;
         let setbacks = self.setbacks.iter().filter(|&(_, &number)| against(number));
-        self.solver.assume(&setbacks.map(|(&lit, _)| lit).collect::<Vec<_>>());
-        if !self.solver.solve().map_err(failure)? {
-            let core = self.solver.failed_core().unwrap_or_default();
-            return Ok(Some(core.iter().map(|lit| self.setbacks[lit]).collect()));
+        let assumed: Vec<_> = setbacks.map(|(&var, _)| batsat::Lit::new(var, true)).collect();
+        if self.solver.solve_limited(&assumed) == lbool::FALSE {
+            let core = self.solver.unsat_core();
+            return Some(core.iter().map(|lit| self.setbacks[&lit.var()]).collect());
         }
-        let model = self.solver.model().unwrap_or_default();
-        let values: HashMap<_, _> = model.iter().map(|l| (l.var(), l.is_positive())).collect();
-        for (var, input) in &self.inputs {
-            play.values[var.index()] = values.get(input) == Some(&true);
+        for (var, &input) in &self.inputs {
+            play.values[var.index()] = self.solver.value_var(input) == lbool::TRUE;
         }
-        Ok(None)
+        None
     }
 
     /// Requires that one of these clauses goes this player's way.
     fn learn(&mut self, numbers: &[usize], play: &Play) {
-        let goals: Vec<_> = numbers.iter().map(|&number| self.goal(number, play)).collect();
-        self.solver.add_clause(&goals);
+        let mut goals: Vec<_> = numbers.iter().map(|&number| self.goal(number, play)).collect();
+        self.solver.add_clause_reuse(&mut goals);
     }
 
-    fn goal(&mut self, number: usize, play: &Play) -> varisat::Lit {
+    fn goal(&mut self, number: usize, play: &Play) -> batsat::Lit {
         if let Some(&goal) = self.goals.get(&number) {
             return goal;
         }
-        let (clause, goal) = (play.formula.clauses.get(number), self.solver.new_lit());
+        let clause = play.formula.clauses.get(number);
+        let goal = batsat::Lit::new(self.solver.new_var_default(), true);
         // The ways to satisfy the clause by now.
         let mut ways = Vec::new();
         for lit in clause.iter().filter(|&&lit| play.level(lit) == self.level) {
-            let input = self.inputs.entry(lit.var()).or_insert_with(|| self.solver.new_var());
-            ways.push(input.lit(lit.is_positive()));
+            let input =
+                self.inputs.entry(lit.var()).or_insert_with(|| self.solver.new_var_default());
+            ways.push(batsat::Lit::new(*input, lit.is_positive()));
         }
         if clause.iter().any(|&lit| play.level(lit) < self.level) {
-            let setback = self.solver.new_lit();
+            let setback = self.solver.new_var_default();
             self.setbacks.insert(setback, number);
-            ways.push(setback ^ self.satisfies);
+            ways.push(batsat::Lit::new(setback, !self.satisfies));
         }
         if self.satisfies {
             ways.push(!goal);
-            self.solver.add_clause(&ways);
+            self.solver.add_clause_reuse(&mut ways);
         } else {
-            ways.iter().for_each(|&way| self.solver.add_clause(&[!goal, !way]));
+            ways.iter().for_each(|&way| _ = self.solver.add_clause_reuse(&mut vec![!goal, !way]));
         }
         self.goals.insert(number, goal);
         goal
