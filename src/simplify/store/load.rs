@@ -9,7 +9,7 @@ use super::variables::Variables;
 use super::{Store, gate};
 use crate::certify::Proof;
 use crate::error::Result;
-use crate::formula::{Block, Clauses, Counting, Formula, Quantifier, Var};
+use crate::formula::{Block, Clauses, Counting, Formula, Lit, Quantifier, Var};
 use crate::simplify::freeze::Frozen;
 use crate::simplify::{Options, Size};
 
@@ -83,7 +83,7 @@ impl<'a> Store<'a> {
         for &end in ends {
             let (start, end) = (std::mem::replace(&mut next, end), end as usize);
             let written = &mut self.db.arena[start as usize..end];
-            written.sort_unstable();
+            sort(written);
             let mut len = written.len();
             let plain = written.is_sorted_by(|a, b| a.var() < b.var());
             let written = &self.db.arena[start as usize..end];
@@ -118,6 +118,21 @@ impl<'a> Store<'a> {
             let signature = signature(&self.db.arena[start as usize..][..len]);
             self.db.headers.push(Header { start, len: len as u32, signature });
         }
+    }
+}
+
+/// Most clauses are short, and sorting those without branches saves much of the time of loading.
+#[inline]
+fn sort(clause: &mut [Lit]) {
+    let ordered = |a: Lit, b: Lit| (a.min(b), a.max(b));
+    match clause {
+        [a, b] => (*a, *b) = ordered(*a, *b),
+        [a, b, c] => {
+            (*a, *b) = ordered(*a, *b);
+            (*b, *c) = ordered(*b, *c);
+            (*a, *b) = ordered(*a, *b);
+        }
+        _ => clause.sort_unstable(),
     }
 }
 
