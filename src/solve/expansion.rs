@@ -170,8 +170,10 @@ impl<'a> Player<'a> {
 /// The matrix once each pure literal of these blocks has the value that its player wants, if there
 /// is one. That keeps who wins, whatever the outer values.
 fn without_pure_literals(blocks: &[Block], matrix: &Clauses) -> Option<Clauses> {
-    let occurring: HashSet<Lit> =
-        matrix.lits.iter().copied().filter(|_| !blocks.is_empty()).collect();
+    if blocks.is_empty() {
+        return None;
+    }
+    let occurring: HashSet<Lit> = matrix.lits.iter().copied().collect();
     let mut chosen: HashSet<Lit> = HashSet::default();
     for block in blocks {
         let lits = block.vars.iter().flat_map(|var| [var.lit(true), var.lit(false)]);
