@@ -30,7 +30,11 @@ pub fn create_if(path: Option<&Path>) -> Result<Option<Output>> {
 }
 
 pub fn read(path: Option<&Path>, relaxed: bool, quiet: bool) -> Result<Problem> {
-    read_as(path, &Reading { relaxed, ..Reading::default() }, quiet)
+    read_as(
+        path,
+        &Reading { relaxed, threads: crate::threads::available(), ..Reading::default() },
+        quiet,
+    )
 }
 
 /// Reads any input, and passes on its warning unless `quiet`.

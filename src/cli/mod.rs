@@ -21,6 +21,7 @@ use std::process::ExitCode;
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
+pub use lists::Vocabulary;
 pub use process::Allocator;
 
 use crate::error::{Error, Result};

@@ -168,8 +168,13 @@ impl Settings {
         if is_file {
             process::catch_signals(&options.cancel);
         }
-        let (relaxed, memory_limit) = (self.relaxed, options.memory_limit);
-        let how = Reading { relaxed, quantified: self.qbf, memory_limit, names: self.names };
+        let how = Reading {
+            relaxed: self.relaxed,
+            quantified: self.qbf,
+            memory_limit: options.memory_limit,
+            names: self.names,
+            threads: options.threads,
+        };
         let problem = files::read_as(input, &how, self.quiet)?;
         if !is_file {
             process::catch_signals(&options.cancel);
@@ -202,6 +207,10 @@ impl Settings {
 }
 
 impl Run<'_> {
+    pub fn threads(&self) -> usize {
+        self.options.threads
+    }
+
     /// Calls the library with the run's options, and hooks for its proof and its progress.
     pub fn call<T>(&mut self, work: impl FnOnce(Options, Hooks) -> Result<T>) -> Result<T> {
         const PROOF: &str = "the proof";

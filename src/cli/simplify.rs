@@ -31,13 +31,14 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut output = files::create(path)?;
     let simplified = run.call(|options, hooks| problem.simplify(&options, hooks))?;
     args.settings.summarise(&simplified);
+    let threads = run.threads();
     if output.is_stream() {
         // The next program in a pipeline may look for the map as soon as it has the formula.
         run.commit(&simplified, None)?;
-        output.fill(|out| simplified.formula.write(out))?;
+        output.fill(|out| simplified.formula.write_with_threads(out, threads))?;
         output.commit()?;
     } else {
-        output.fill(|out| simplified.formula.write(out))?;
+        output.fill(|out| simplified.formula.write_with_threads(out, threads))?;
         run.commit(&simplified, Some(output))?;
     }
     Ok(args.settings.status(simplified.verdict))

@@ -1,9 +1,10 @@
 //! `prejudge solve`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::run::{Run, Settings};
 use super::{Status, files, report};
+use crate::format::plain_suffix;
 use crate::{
     Output, Result, Simplified, SolveOptions, Solved, Solver, Verdict, models, solve_with,
 };
@@ -93,7 +94,9 @@ fn commit(
     mut kept: Option<Output>,
     circuit: Option<Output>,
 ) -> Result<()> {
-    kept.as_mut().map(|file| file.fill(|out| simplified.formula.write(out))).transpose()?;
+    if let Some(file) = &mut kept {
+        file.fill(|out| simplified.formula.write_with_threads(out, run.threads()))?;
+    }
     run.commit(simplified, kept.into_iter().chain(circuit))
 }
 
@@ -113,8 +116,7 @@ fn write_functions(args: &Args, solved: &Solved, mut file: Output) -> Result<Opt
         }
         return Ok(None);
     };
-    let mut extensions = file.name().rsplit('.');
-    let is_ascii = extensions.find(|e| !["gz", "xz", "bz2", "zst"].contains(e)) == Some("aag");
+    let is_ascii = plain_suffix(Path::new(file.name())) == "aag";
     file.fill(|out| if is_ascii { functions.write_ascii(out) } else { functions.write(out) })?;
     Ok(Some(file))
 }

@@ -5,6 +5,7 @@ mod binary;
 pub mod dimacs;
 pub mod lrat;
 mod output;
+mod plain;
 mod scanner;
 pub mod solution;
 mod source;
@@ -13,7 +14,7 @@ pub mod structured;
 
 pub use output::Output;
 #[cfg(feature = "cli")]
-pub use output::folder_of;
+pub use output::{folder_of, plain_suffix};
 pub use scanner::Scanner;
 use source::HEAD;
 pub use source::Source;

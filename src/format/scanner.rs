@@ -3,13 +3,17 @@
 use std::io::BufRead;
 
 use super::Source;
+use super::plain::{PIECE, SHORT, Stretch, is_separator, is_space, short_literal};
 use crate::error::{Error, Result};
 use crate::formula::{Clauses, Lit, Var};
+use crate::threads::MOST_USEFUL;
 
 /// Longer words are cut to this, and are then no number or keyword.
 const LONGEST_WORD: usize = 4096;
 /// The most bytes in a line that is taken whole.
 const LONGEST_LINE: usize = 1 << 30;
+/// The most bytes that each thread gets between two looks at the limits.
+const MOST_PER_THREAD: usize = 32 * PIECE;
 
 /// A reader of words separated by blanks, on lines ended by LF, CRLF or CR.
 pub struct Scanner {
@@ -22,52 +26,22 @@ pub struct Scanner {
     place: (u64, u64),
     line_is_fresh: bool,
     word: Vec<u8>,
-}
-
-/// Enough bytes for a sign, eight digits, a separator and the byte after it, as one vector.
-const SHORT: usize = 16;
-
-#[inline]
-fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t' | 0x0b | 0x0c)
-}
-
-#[inline]
-fn is_separator(byte: u8) -> bool {
-    is_space(byte) || byte == b'\n' || byte == b'\r'
-}
-
-/// The value of the up to eight digits that `bytes` starts with, and their count.
-///
-/// All eight bytes are worked on at once. A byte is a digit if, less `0`, it is below 10, so that
-/// adding 0x76 does not reach its top bit. The digits are moved to the end of the word, and three
-/// multiplications join neighbours: into pairs, into fours, and into the number.
-#[inline]
-fn leading_digits(bytes: [u8; 8]) -> (u32, usize) {
-    const ONES: u64 = 0x0101_0101_0101_0101;
-    let digits = u64::from_le_bytes(bytes) ^ (ONES * b'0' as u64);
-    let others = (digits.wrapping_add(ONES * 0x76) | digits) & (ONES * 0x80);
-    let count = others.trailing_zeros() / 8;
-    let digits = digits.wrapping_shl(64 - 8 * count);
-    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    ((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32, count as usize)
-}
-
-/// The variable number and sign of a short literal or zero, and its length with one blank after it.
-#[inline]
-fn short_literal(bytes: &[u8; SHORT]) -> Option<(u32, bool, usize)> {
-    let sign = usize::from(bytes[0] == b'-');
-    let (number, count) = leading_digits(*bytes[sign..].first_chunk()?);
-    let plain = count > 0 && matches!(bytes[sign + count], b' ' | b'\n' | b'\r' | b'\t');
-    // Comparing with the sign leaves `-0` to the slow path, which refuses it.
-    (plain && number >= sign as u32).then_some((number, sign == 1, sign + count + 1))
+    /// The bytes of plain clauses since the last word of another kind.
+    plain_run: usize,
 }
 
 impl Scanner {
     pub fn new(source: Source) -> Scanner {
-        let (place, word) = ((1, 1), Vec::new());
-        Scanner { source, offset: 0, line_start: 0, line: 1, place, line_is_fresh: true, word }
+        Scanner {
+            source,
+            offset: 0,
+            line_start: 0,
+            line: 1,
+            place: (1, 1),
+            line_is_fresh: true,
+            word: Vec::new(),
+            plain_run: 0,
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -265,32 +239,20 @@ impl Scanner {
 
     /// Takes as many plainly written literals and zeros as are at hand, which may be none. Gives
     /// the largest variable number among them.
-    pub fn take_clauses(&mut self, clauses: &mut Clauses) -> Result<u32> {
-        let bytes = self.source.window(SHORT)?;
-        let (mut at, mut largest, mut lines, mut line_start) = (0, 0, 0, None);
-        while let Some(next) = bytes.get(at..).and_then(<[u8]>::first_chunk::<SHORT>) {
-            let length = match short_literal(next) {
-                Some((0, _, length)) => {
-                    clauses.end_clause();
-                    length
-                }
-                Some((number, negative, length)) => {
-                    clauses.lits.push(Lit::from_index((number as usize) << 1 | negative as usize));
-                    largest = largest.max(number);
-                    length
-                }
-                None if is_separator(next[0]) => 1,
-                None => break,
-            };
-            at += length;
-            // Line ends are rare among separators, and below the blank in ASCII.
-            if next[length - 1] < b' ' {
-                let (last, following) = (next[length - 1], next[length]);
-                if last == b'\n' || (last == b'\r' && following != b'\n') {
-                    (lines, line_start) = (lines + 1, Some(at));
-                }
-            }
-        }
+    pub fn take_clauses(&mut self, clauses: &mut Clauses, threads: usize) -> Result<u32> {
+        // What threads scan beyond a comment is wasted, so they get no more than has just been plain.
+        let threads = threads.min(MOST_USEFUL);
+        let is_shared = threads > 1 && self.plain_run >= 2 * PIECE;
+        let most =
+            SHORT + if is_shared { self.plain_run.min(threads * MOST_PER_THREAD) } else { PIECE };
+        let bytes = self.source.window(if is_shared { most } else { SHORT })?;
+        let bytes = &bytes[..bytes.len().min(most)];
+        let Stretch { length: at, largest, lines, line_start } = match is_shared {
+            true => Stretch::scan_in_pieces(bytes, threads, clauses),
+            false => Stretch::scan(bytes, bytes.len(), clauses),
+        };
+        let is_interrupted = bytes.len() - at >= SHORT;
+        self.plain_run = if is_interrupted { 0 } else { self.plain_run.saturating_add(at) };
         let blank = bytes[line_start.unwrap_or(0)..at].iter().all(|&byte| is_separator(byte));
         self.line_is_fresh = blank && (self.line_is_fresh || lines > 0);
         self.line += lines;

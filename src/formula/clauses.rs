@@ -51,6 +51,13 @@ impl Clauses {
         self.ends.push(self.lits.len() as u32);
     }
 
+    /// Adds all that `other` holds. Its first literals continue a clause that is still being built.
+    pub fn append(&mut self, other: &Clauses) {
+        let start = self.lits.len() as u32;
+        self.lits.extend_from_slice(&other.lits);
+        self.ends.extend(other.ends.iter().map(|end| start + end));
+    }
+
     /// Keeps only the first clauses.
     pub fn truncate(&mut self, count: usize) {
         self.ends.truncate(count);

@@ -51,7 +51,7 @@ impl Default for Options {
             time_limit: None,
             memory_limit: None,
             memory_scope: MemoryScope::Call,
-            threads: std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)),
+            threads: crate::threads::available(),
             freeze: Freeze::Nothing,
             compact: false,
             map: false,

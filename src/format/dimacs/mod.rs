@@ -48,6 +48,14 @@ impl Formula {
     /// # Errors
     /// If the writer fails.
     pub fn write(&self, writer: &mut dyn Write) -> io::Result<()> {
-        write::write(self, writer)
+        self.write_with_threads(writer, 1)
+    }
+
+    /// Writes the same bytes as [`Formula::write`], with up to so many threads for a large formula.
+    ///
+    /// # Errors
+    /// If the writer fails.
+    pub fn write_with_threads(&self, writer: &mut dyn Write, threads: usize) -> io::Result<()> {
+        write::write(self, writer, threads)
     }
 }

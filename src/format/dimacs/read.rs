@@ -29,6 +29,9 @@ pub struct Reading {
     /// Whether comments such as `c 12 NAME` and `c varname 12 NAME` name variables. The names are
     /// then carried to the simplified formula, the map and the answer.
     pub names: bool,
+    /// The most threads to scan a large input on, which never changes the result. By default, 0,
+    /// only the caller's is used.
+    pub threads: usize,
 }
 
 struct Reader {
@@ -54,7 +57,7 @@ pub fn read(source: Source, how: &Reading) -> Result<(Formula, Option<String>)> 
     };
     while let Some(byte) = reader.scanner.peek()? {
         match byte {
-            b'-' | b'+' | b'0'..=b'9' => reader.clauses()?,
+            b'-' | b'+' | b'0'..=b'9' => reader.clauses(how.threads)?,
             b'c' => reader.comments.read(&mut reader.scanner)?,
             b'x' => reader.xor()?,
             b'e' | b'a' => reader.block()?,
@@ -88,10 +91,10 @@ impl Reader {
         [&self.formula.clauses, &self.xors].iter().any(|list| !list.is_empty() || is_open(list))
     }
 
-    fn clauses(&mut self) -> Result<()> {
+    fn clauses(&mut self, threads: usize) -> Result<()> {
         let Formula { clauses, var_count, .. } = &mut self.formula;
         let before = self.scanner.offset();
-        *var_count = self.scanner.take_clauses(clauses)?.max(*var_count);
+        *var_count = self.scanner.take_clauses(clauses, threads)?.max(*var_count);
         if self.scanner.offset() == before {
             match self.scanner.literal()? {
                 Some(lit) => {
@@ -294,7 +297,7 @@ impl Reader {
         }
         if let Some((_, declared)) = header
             && let expected = (declared as usize).saturating_sub(xors.len())
-            && let Some(at) = clauses.iter().skip(expected).position(<[_]>::is_empty)
+            && let Some(at) = (expected..clauses.len()).position(|at| clauses.get(at).is_empty())
         {
             oddities.push(format!(
                 "clause {} is a lone 0, the empty clause, which makes the formula false",

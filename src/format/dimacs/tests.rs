@@ -38,8 +38,7 @@ fn wide_formulas(clauses: std::ops::Range<usize>) -> impl Strategy<Value = Formu
 
 #[test]
 fn an_independent_parser_reads_what_is_written() {
-    // The longest of these fill the writer's buffer.
-    for_all(10, wide_formulas(1..8000), |formula| {
+    for_all(30, wide_formulas(1..800), |formula| {
         let text = text_of(&formula);
         let Ok(::dimacs::Instance::Cnf { clauses, .. }) = ::dimacs::parse_dimacs(&text) else {
             panic!("{text}")
@@ -54,7 +53,21 @@ fn an_independent_parser_reads_what_is_written() {
 }
 
 #[test]
-fn any_layout_and_any_buffering_read_the_same_and_count_lines_the_same() {
+fn threads_write_each_clause_once_and_in_order() {
+    let lit = (1..1000usize, any::<bool>()).prop_map(|(at, value)| Var::from_index(at).lit(value));
+    for_all(200, (vec(vec(lit, 0..20), 0..40), 1..4usize), |(clauses, threads)| {
+        let (mut formula, mut body, mut text) = (Formula::new(), String::new(), Vec::new());
+        for clause in &clauses {
+            formula.add_clause(clause).unwrap();
+            body.extend(clause.iter().map(|lit| format!("{lit} ")).chain(["0\n".to_owned()]));
+        }
+        formula.write_with_threads(&mut text, threads).unwrap();
+        assert_eq!(String::from_utf8(text).unwrap().split_once('\n').unwrap().1, body);
+    });
+}
+
+#[test]
+fn any_layout_buffering_and_threads_read_the_same_and_count_lines_the_same() {
     let blanks = vec![" ", " ", " ", "\t", "   ", "\n", " \n\n", "\nc 1 0\n", " c -\n", "\ncx\n"];
     let layout =
         (vec(select(blanks), 1..50), select(vec!["\n", "\r\n", "\r"]), vec(1..40usize, 1..20));
@@ -73,8 +86,26 @@ fn any_layout_and_any_buffering_read_the_same_and_count_lines_the_same() {
         let broken = format!("{text}{ending}1 22 3x 0 4 5 6 7 8 9 10 11 12 0");
         let expected = format!("input:{lines}:6: expected a literal, found `3x`");
         assert_eq!(Formula::parse(&broken).unwrap_err().to_string(), expected);
-        assert_eq!(Formula::read(trickle(broken)).unwrap_err().to_string(), expected);
+        assert_eq!(Formula::read(trickle(broken.clone())).unwrap_err().to_string(), expected);
+        let how = Reading { threads: 2, ..Reading::default() };
+        let shared = |text| read(Source::from_reader("input", trickle(text)), &how);
+        assert_eq!(shared(text).unwrap().0.clauses, formula.clauses);
+        assert_eq!(shared(broken).unwrap_err().to_string(), expected);
     });
+}
+
+#[test]
+fn threads_take_no_numbers_from_a_comment_after_many_plain_clauses() {
+    let how = Reading { threads: 3, ..Reading::default() };
+    for (before, ending) in (20..90).zip(["\n", "\r\n", "\r"].into_iter().cycle()) {
+        let [plain, comment] = ["1 -22 0\n".repeat(before), "33 0 ".repeat(40)];
+        let text = format!("{plain}c {comment}\n{plain}").replace('\n', ending);
+        let (formula, _) = read(Source::from_bytes("f", &*text), &how).unwrap();
+        assert_eq!(formula, Formula::parse(plain.repeat(2)).unwrap());
+        let error =
+            read(Source::from_bytes("f", format!("{text}4 ? {comment}")), &how).unwrap_err();
+        assert!(error.to_string().starts_with(&format!("f:{}:3: ", 2 * before + 2)), "{error}");
+    }
 }
 
 #[test]

@@ -2,36 +2,128 @@
 
 use std::io::{self, Write};
 
-use crate::formula::{Formula, Lit, Quantifier, Statement, VarName};
+use crate::formula::{Clauses, Formula, Lit, Quantifier, Statement, Var, VarName};
+use crate::threads;
 
-const CAPACITY: usize = 1 << 16;
-/// Room past the capacity for one more number, so that it is checked once for each.
-const SLACK: usize = 32;
+/// The literals that a thread writes out at a time. Tests meet the ends of pieces in small formulas.
+const PIECE: usize = if cfg!(test) { 7 } else { 1 << 14 };
+/// A sign, ten digits and a blank.
+const LONGEST_LITERAL: usize = 12;
+const END: &[u8] = b"0\n";
 
-struct Writer<'a> {
-    sink: &'a mut dyn Write,
-    buffer: Box<[u8; CAPACITY + SLACK]>,
-    len: usize,
+pub fn write(formula: &Formula, sink: &mut dyn Write, threads: usize) -> io::Result<()> {
+    let mut head = io::BufWriter::with_capacity(1 << 16, &mut *sink);
+    write_head(formula, &mut head)?;
+    head.into_inner()?;
+    let pieces = formula.clauses.lits.len() / PIECE + 1;
+    let make = |piece, text: &mut Text| text.set_to_piece(&formula.clauses, piece * PIECE);
+    threads::in_order(threads, pieces, make, |text| sink.write_all(text.bytes()))?;
+    sink.flush()
 }
 
-pub fn write(formula: &Formula, sink: &mut dyn Write) -> io::Result<()> {
-    let mut out = Writer { sink, buffer: Box::new([0; CAPACITY + SLACK]), len: 0 };
+/// All that comes before the clauses.
+fn write_head(formula: &Formula, out: &mut impl Write) -> io::Result<()> {
     // Some counters read nothing but the task above the header, and DepQBF takes no comment below it.
     let (above, below): (Vec<&Statement>, Vec<&Statement>) = (formula.counting.statements.iter())
         .partition(|statement| formula.quantified || matches!(statement, Statement::Task(_)));
-    above.into_iter().try_for_each(|statement| out.statement(statement))?;
+    above.into_iter().try_for_each(|statement| write_statement(statement, out))?;
     for VarName { var, text, has_keyword } in &formula.names {
-        out.text(format!("c {}{var} {text}\n", if *has_keyword { "varname " } else { "" }))?;
+        writeln!(out, "c {}{var} {text}", if *has_keyword { "varname " } else { "" })?;
     }
-    out.text(format!("p cnf {} {}\n", formula.var_count, formula.clauses.len()))?;
-    below.into_iter().try_for_each(|statement| out.statement(statement))?;
+    writeln!(out, "p cnf {} {}", formula.var_count, formula.clauses.len())?;
+    below.into_iter().try_for_each(|statement| write_statement(statement, out))?;
     for block in &formula.prefix {
-        out.text(if block.quantifier == Quantifier::Exists { "e " } else { "a " })?;
-        out.line(block.vars.iter().map(|var| var.lit(true)))?;
+        out.write_all(if block.quantifier == Quantifier::Exists { b"e " } else { b"a " })?;
+        write_vars(&block.vars, out)?;
     }
-    formula.clauses().try_for_each(|clause| out.line(clause.iter().copied()))?;
-    out.empty()?;
-    out.sink.flush()
+    Ok(())
+}
+
+fn write_statement(statement: &Statement, out: &mut impl Write) -> io::Result<()> {
+    let (start, rest) = match statement {
+        Statement::List(kind, vars) => {
+            write!(out, "c {} ", kind.keyword())?;
+            return write_vars(vars, out);
+        }
+        Statement::Task(text) => ("c t ".to_owned(), text),
+        Statement::Weight(lit, text) => (format!("c p weight {lit} "), text),
+        Statement::WeightRow(row) => ("c weights ".to_owned(), &row.join(&b' ')),
+        Statement::Factor(text) => ("c MUST MULTIPLY BY ".to_owned(), text),
+        Statement::Doubtful(kind, text) => (format!("c {} ", kind.keyword()), text),
+    };
+    [start.as_bytes(), rest, b"\n"].into_iter().try_for_each(|piece| out.write_all(piece))
+}
+
+fn write_vars(vars: &[Var], out: &mut impl Write) -> io::Result<()> {
+    let mut room = [0; LONGEST_LITERAL];
+    for var in vars {
+        let length = put_literal(var.lit(true), &mut room);
+        out.write_all(&room[..length])?;
+    }
+    out.write_all(END)
+}
+
+/// A buffer that stays initialised, so that whole words can be stored past its end.
+#[derive(Default)]
+struct Text {
+    room: Vec<u8>,
+    len: usize,
+}
+
+impl Text {
+    fn bytes(&self) -> &[u8] {
+        &self.room[..self.len]
+    }
+
+    /// The [`PIECE`] literals from `start` on, with the 0 of each clause that ends before one of
+    /// them. The last piece is short, and has the last 0.
+    fn set_to_piece(&mut self, clauses: &Clauses, start: usize) {
+        let lits = &clauses.lits[start..clauses.lits.len().min(start + PIECE)];
+        let ending_before = |place| clauses.ends.partition_point(|&end| (end as usize) < place);
+        let ends = &clauses.ends[ending_before(start)..ending_before(start + PIECE)];
+        let most = LONGEST_LITERAL * lits.len() + END.len() * ends.len();
+        self.room.resize(self.room.len().max(most), 0);
+        let (room, mut len, mut next) = (&mut self.room[..], 0, 0);
+        for &end in ends {
+            let end = end as usize - start;
+            len = put_literals(&lits[std::mem::replace(&mut next, end)..end], room, len);
+            room[len..][..END.len()].copy_from_slice(END);
+            len += END.len();
+        }
+        self.len = put_literals(&lits[next..], room, len);
+    }
+}
+
+/// Puts the literals at `at`, and gives the place after them.
+#[inline]
+fn put_literals(lits: &[Lit], room: &mut [u8], at: usize) -> usize {
+    lits.iter().fold(at, |at, &lit| {
+        at + put_literal(lit, room[at..].first_chunk_mut().expect("there is room for the longest"))
+    })
+}
+
+/// Puts the literal and a blank at the start of `room`, and gives their length.
+#[inline]
+fn put_literal(lit: Lit, room: &mut [u8; LONGEST_LITERAL]) -> usize {
+    let sign = usize::from(!lit.is_positive());
+    room[0] = b'-';
+    let count = match lit.var().number() {
+        number @ ..100_000_000 => {
+            let digits = digits(number);
+            let zeros = digits.trailing_zeros() as usize / 8;
+            let text = (digits | 0x3030_3030_3030_3030) >> (8 * zeros);
+            room[sign..][..8].copy_from_slice(&text.to_le_bytes());
+            8 - zeros
+        }
+        number => {
+            let mut buffer = itoa::Buffer::new();
+            let text = buffer.format(number).as_bytes();
+            room[sign..][..text.len()].copy_from_slice(text);
+            text.len()
+        }
+    };
+    room[sign + count] = b' ';
+    sign + count + 1
 }
 
 /// The eight decimal digits of a number below 10^8, the first in the lowest byte.
@@ -45,67 +137,4 @@ fn digits(number: u32) -> u64 {
     let pairs = hundreds | (fours - 100 * hundreds) << 16;
     let tens = (pairs * 103) >> 10 & 0x000f_000f_000f_000f;
     tens | (pairs - 10 * tens) << 8
-}
-
-impl Writer<'_> {
-    fn statement(&mut self, statement: &Statement) -> io::Result<()> {
-        let (start, rest) = match statement {
-            Statement::List(kind, vars) => {
-                self.text(format!("c {} ", kind.keyword()))?;
-                return self.line(vars.iter().map(|var| var.lit(true)));
-            }
-            Statement::Task(text) => ("c t ".to_owned(), text),
-            Statement::Weight(lit, text) => (format!("c p weight {lit} "), text),
-            Statement::WeightRow(row) => ("c weights ".to_owned(), &row.join(&b' ')),
-            Statement::Factor(text) => ("c MUST MULTIPLY BY ".to_owned(), text),
-            Statement::Doubtful(kind, text) => (format!("c {} ", kind.keyword()), text),
-        };
-        [start.as_bytes(), rest, b"\n"].into_iter().try_for_each(|piece| self.text(piece))
-    }
-
-    fn text(&mut self, text: impl AsRef<[u8]>) -> io::Result<()> {
-        for piece in text.as_ref().chunks(SLACK / 2) {
-            self.make_room()?;
-            self.put(piece, piece.len());
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn line(&mut self, lits: impl Iterator<Item = Lit>) -> io::Result<()> {
-        for lit in lits {
-            self.make_room()?;
-            self.put(b"-", usize::from(!lit.is_positive()));
-            match lit.var().number() {
-                number @ ..100_000_000 => {
-                    let digits = digits(number);
-                    let zeros = digits.trailing_zeros() as usize / 8;
-                    let text = (digits | 0x3030_3030_3030_3030) >> (8 * zeros);
-                    self.put(&text.to_le_bytes(), 8 - zeros);
-                }
-                number => self.text(itoa::Buffer::new().format(number))?,
-            }
-            self.put(b" ", 1);
-        }
-        self.make_room()?;
-        self.put(b"0\n", 2);
-        Ok(())
-    }
-
-    /// Copies all the bytes, and keeps the first `count`.
-    #[inline]
-    fn put(&mut self, bytes: &[u8], count: usize) {
-        self.buffer[self.len..][..bytes.len()].copy_from_slice(bytes);
-        self.len += count;
-    }
-
-    #[inline]
-    fn make_room(&mut self) -> io::Result<()> {
-        if self.len >= CAPACITY { self.empty() } else { Ok(()) }
-    }
-
-    #[cold]
-    fn empty(&mut self) -> io::Result<()> {
-        self.sink.write_all(&self.buffer[..std::mem::take(&mut self.len)])
-    }
 }

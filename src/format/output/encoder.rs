@@ -43,16 +43,30 @@ codec!("xz", liblzma::write::XzEncoder<File>);
 codec!("bzip2", bzip2::write::BzEncoder<File>);
 codec!("zstd", zstd::Encoder<'static, File>);
 
+fn suffix(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// The feature for the compression that the name asks for.
+fn compression(path: &Path) -> Option<&'static str> {
+    match suffix(path).as_str() {
+        "gz" => Some("gzip"),
+        "xz" => Some("xz"),
+        "bz2" => Some("bzip2"),
+        "zst" | "zstd" => Some("zstd"),
+        _ => None,
+    }
+}
+
+/// The suffix in lower case, or the one before it if it only names a compression.
+#[cfg(feature = "cli")]
+pub fn plain_suffix(path: &Path) -> String {
+    if compression(path).is_some() { suffix(&path.with_extension("")) } else { suffix(path) }
+}
+
 /// The levels are low ones, since the file is usually read once, and soon.
 pub fn for_name(path: &Path, file: File) -> io::Result<Box<dyn Encoder>> {
-    let suffix = path.extension().unwrap_or_default().to_ascii_lowercase();
-    let feature = match suffix.to_str() {
-        Some("gz") => "gzip",
-        Some("xz") => "xz",
-        Some("bz2") => "bzip2",
-        Some("zst" | "zstd") => "zstd",
-        _ => return Ok(Box::new(Plain(file))),
-    };
+    let Some(feature) = compression(path) else { return Ok(Box::new(Plain(file))) };
     match feature {
         #[cfg(feature = "gzip")]
         "gzip" => Ok(Box::new(flate2::write::GzEncoder::new(file, flate2::Compression::new(3)))),

@@ -7,6 +7,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::error::{Error, Result};
+#[cfg(feature = "cli")]
+pub use encoder::plain_suffix;
 use encoder::{Encoder, Plain};
 use placement::Pending;
 #[cfg(feature = "cli")]

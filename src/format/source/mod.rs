@@ -15,7 +15,7 @@ use crate::error::{Cause, Error, Result};
 use file::{Mapped, Watched};
 use layer::Layer;
 
-/// How much is handed out at a time, and so how much of a file is in memory.
+/// How much is handed out at a time unless more is asked for, and so how much of a file is in memory.
 const WINDOW: usize = 1 << 18;
 /// What [`Source::peek`] shows, unless the input is shorter.
 pub const HEAD: usize = 1 << 16;
@@ -103,10 +103,9 @@ impl Source {
         self.window(HEAD)
     }
 
-    /// The next `least` bytes or more, or all that is left. `least` is at most 64 KiB.
+    /// The next `least` bytes or more, or all that is left.
     #[inline]
     pub(crate) fn window(&mut self, least: usize) -> Result<&[u8]> {
-        debug_assert!(least <= HEAD);
         if self.end - self.start < least || !self.decoded {
             self.prepare(least).map_err(|error| Error::io(&self.name, error))?;
         }
@@ -132,13 +131,14 @@ impl Source {
     fn refill(&mut self, least: usize) -> io::Result<()> {
         match &mut self.bytes {
             Bytes::Mapped(mapped) => {
-                self.end = mapped.map.len().min(self.start + WINDOW);
+                self.end = mapped.map.len().min(self.start + WINDOW.max(least));
                 mapped.advance_to(self.start)?;
             }
             Bytes::Streamed { reader: None, .. } => {}
             Bytes::Streamed { buffer, reader } => {
                 buffer.copy_within(self.start..self.end, 0);
                 (self.start, self.end) = (0, self.end - self.start);
+                buffer.resize(buffer.len().max(least), 0);
                 while let Some(open) = reader.as_mut().filter(|_| self.end < least) {
                     match open.read(&mut buffer[self.end..]) {
                         Ok(0) => *reader = None,
