@@ -70,6 +70,8 @@ const MANY: usize = 1_000_000_000;
 tunables! {
     schedule_literals "schedule.literals" 4_000_000, 1..=MANY,
         "Budgets double up to this many literals of the input, and go on growing where they pay"
+    schedule_large "schedule.large" 4_000_000, 0..=MANY,
+        "Beyond this many literals, peeks and the search for structure start with an excerpt"
     schedule_price "schedule.price" 300, 0..=1_000_000,
         "The most steps for each literal taken off at which they do"
     schedule_rounds "schedule.rounds" 3, 0..=100,
@@ -222,6 +224,11 @@ impl Tunables {
             judge_diagram_width: self.judge_diagram_width.min(k),
             ..self.clone()
         }
+    }
+
+    /// Whether a formula of so many literals is too large to index on the mere chance of a find.
+    pub(crate) fn is_large(&self, literals: usize) -> bool {
+        literals > self.schedule_large
     }
 
     /// Whether the key is one of an earlier release, and no longer has an effect.

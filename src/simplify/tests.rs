@@ -63,6 +63,7 @@ fn random_options(formula: &Formula, passes: Passes, seed: u64) -> Options {
     let mut tunables = crate::Tunables {
         counting_chain: 4,
         parity_density: random.usize(..3),
+        schedule_large: if random.u8(..4) == 0 { random.usize(..100) } else { usize::MAX },
         ..Default::default()
     };
     for row in crate::Tunables::ALL.iter().filter(|_| random.u8(..40) == 0).collect::<Vec<_>>() {

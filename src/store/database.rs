@@ -7,9 +7,9 @@ use std::ops::Deref;
 
 use serde::Serialize;
 
-use super::Level;
 use super::bookmarks::UNSEEN_BY_ALL;
 use super::variables::Variables;
+use super::{Level, Lists};
 use crate::budget::Limits;
 use crate::formula::{Lit, Var};
 
@@ -56,7 +56,7 @@ pub struct Database {
     pub(super) headers: Vec<Header>,
     pub(super) arena: Vec<Lit>,
     /// For each literal its clauses, and some removed ones. Empty until connected.
-    pub(super) occurrences: Vec<Vec<ClauseId>>,
+    pub(super) occurrences: Lists<ClauseId>,
     /// For each literal, the readers that have not seen its last change.
     pub(super) unseen: Vec<u8>,
     pub(super) cursors: Vec<ClauseId>,
@@ -171,7 +171,7 @@ impl Database {
         self.arena.extend_from_slice(clause);
         for &lit in clause {
             self.variables.gain(lit);
-            self.occurrences[lit.index()].push(id);
+            self.occurrences.push(lit.index(), id);
             self.unseen[lit.index()] = UNSEEN_BY_ALL;
         }
         self.clause_count += 1;
@@ -187,12 +187,12 @@ impl Database {
         for &lit in &self.arena[start as usize..][..len as usize] {
             self.variables.lose(lit);
             self.unseen[lit.index()] = UNSEEN_BY_ALL;
-            let (list, count) = (&mut self.occurrences[lit.index()], self.variables.count(lit));
+            let count = self.variables.count(lit);
             if count == 0 {
-                list.clear();
-            } else if list.len() > 2 * count + 4 {
+                self.occurrences.clear(lit.index());
+            } else if self.occurrences[lit.index()].len() > 2 * count + 4 {
                 // Removed ids are swept out once they are the majority: constant time for each.
-                list.retain(|id| self.headers[id.index()].len > 0);
+                self.occurrences.retain(lit.index(), |id| self.headers[id.index()].len > 0);
             }
         }
         self.clause_count -= 1;
@@ -219,31 +219,31 @@ impl Database {
         variables.frozen.push(false);
         variables.spared.push(false);
         variables.counts.extend([0, 0]);
-        self.occurrences.extend([Vec::new(), Vec::new()]);
+        self.occurrences.add_list();
+        self.occurrences.add_list();
         self.unseen.extend([UNSEEN_BY_ALL; 2]);
         Var::from_index(self.var_limit() - 1)
     }
 
     /// Builds the occurrence lists, unless the run has to end first.
     pub(super) fn connect(&mut self, limits: &Limits) {
-        self.occurrences.resize(self.lit_limit(), Vec::new());
-        for (list, &count) in self.occurrences.iter_mut().zip(&self.variables.counts) {
-            list.clear();
-            list.shrink_to(2 * count as usize);
-            list.reserve_exact(count as usize);
-        }
+        self.occurrences.reset(self.variables.counts.iter().copied(), ClauseId::FIRST);
+        let mut filler = self.occurrences.filler();
         for (header, id) in self.headers.iter().zip(0..) {
             if limits.reached_in(id as usize) {
                 return;
             }
             for lit in &self.arena[header.start as usize..][..header.len as usize] {
-                self.occurrences[lit.index()].push(ClauseId(id));
+                filler.push(lit.index(), ClauseId(id));
             }
         }
     }
 
     /// Closes the gaps that removed clauses left. The occurrence lists are then out of date.
     pub(super) fn pack(&mut self) {
+        if self.headers.len() == self.clause_count && self.arena.len() == self.literal_count {
+            return;
+        }
         for cursor in &mut self.cursors {
             let live_before = self.headers[..cursor.index()].iter().filter(|header| header.len > 0);
             *cursor = ClauseId(live_before.count() as u32);

@@ -46,14 +46,14 @@ impl<'a> Store<'a> {
         // A caller may have replaced the clauses of a formula that was read.
         xors.retain(|xor| xor.is_among(&clauses));
         let Clauses { mut lits, ends } = clauses;
-        let vars = occurring(&lits, var_count as usize);
+        let vars = with_few_gaps_filled(occurring(&lits, var_count as usize));
         let numbering = Numbering::of(&vars, lits.len());
         if !matches!(numbering, Numbering::Identity) {
             lits.iter_mut().for_each(|lit| *lit = numbering.lit(*lit));
             xors.iter_mut().for_each(|xor| xor.renumber(|var| numbering.var(var)));
         }
         let mut variables = place(&vars, &prefix, &frozen, var_count);
-        lits.iter().for_each(|&lit| variables.gain(lit));
+        variables.count_all(&lits);
         let (quantifier, block) = if !quantified && is_dense(var_count as usize / 64, lits.len()) {
             let own = var_count - auxiliary;
             (Quantifier::Exists, (own > 0).then_some(1..=own).into_iter().collect())
@@ -64,7 +64,7 @@ impl<'a> Store<'a> {
             unseen: vec![bookmarks::UNSEEN_BY_ALL; variables.lit_limit()],
             variables,
             headers: Vec::with_capacity(ends.len()),
-            occurrences: Vec::new(),
+            occurrences: Default::default(),
             cursors: Default::default(),
             clause_count: ends.len(),
             literal_count: lits.len(),
@@ -139,6 +139,14 @@ impl<'a> Store<'a> {
             self.db.headers.push(Header { start, len: len as u32, signature });
         }
     }
+}
+
+/// A few unused rows in the tables cost less than renumbering every literal, there and back.
+fn with_few_gaps_filled(vars: Vec<Var>) -> Vec<Var> {
+    const VARIABLES_PER_GAP: usize = 1024;
+    let largest = vars.last().map_or(0, |var| var.index());
+    let are_few = (1..=largest / VARIABLES_PER_GAP).contains(&(largest - vars.len()));
+    if are_few { (1..=largest).map(Var::from_index).collect() } else { vars }
 }
 
 /// Most clauses are short, and sorting those without branches saves much of the time of loading.

@@ -6,11 +6,13 @@
 mod bookmarks;
 mod database;
 pub mod derivation;
+mod excerpt;
 mod freeze;
 mod gate;
 #[cfg(test)]
 mod invariants;
 mod level;
+mod lists;
 mod load;
 mod numbering;
 mod propagator;
@@ -25,9 +27,11 @@ use std::ops::Deref;
 
 pub use bookmarks::Cursor;
 pub use database::{ClauseId, Database, Size};
+pub use excerpt::Excerpt;
 pub use freeze::{Freeze, Frozen};
 pub use gate::Lemmas;
 pub use level::Level;
+pub use lists::Lists;
 pub use load::Original;
 pub use numbering::{Numbering, occurring};
 pub use propagator::Propagator;
@@ -223,7 +227,7 @@ impl Store<'_> {
         let Store { mut db, proof, repairs, witness, .. } = self;
         let proof_vars = proof.as_ref().map_or(0, Proof::largest_var);
         proof.map(Proof::finish).transpose()?;
-        db.occurrences = Vec::new();
+        db.occurrences = Lists::default();
         db.pack();
         let mut prefix = db.prefix();
         for block in &mut prefix {
@@ -231,7 +235,9 @@ impl Store<'_> {
             block.vars.sort_unstable();
         }
         let ends = db.headers.iter().map(|header| header.start + header.len).collect();
-        db.arena.iter_mut().for_each(|lit| *lit = db.variables.name(*lit));
+        if db.names.iter().enumerate().any(|(at, name)| name.index() != at) {
+            db.arena.iter_mut().for_each(|lit| *lit = db.variables.name(*lit));
+        }
         Ok(Remains {
             prefix,
             clauses: Clauses { lits: db.arena, ends },

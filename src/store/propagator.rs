@@ -3,7 +3,7 @@
 //! All variables are treated alike. Unit clauses are left out, so that nothing is assigned without
 //! an assumption and any clause can be switched off at no cost.
 
-use super::{ClauseId, Database};
+use super::{ClauseId, Database, Lists};
 use crate::budget::{Budget, cost};
 use crate::formula::Lit;
 
@@ -17,7 +17,7 @@ struct Watch {
 }
 
 pub struct Propagator {
-    watches: Vec<Vec<Watch>>,
+    watches: Lists<Watch>,
     arena: Vec<Lit>,
     enabled: Vec<bool>,
     is_true: Vec<bool>,
@@ -28,44 +28,60 @@ pub struct Propagator {
     seen: Vec<bool>,
 }
 
+/// Copies a clause to the arena, and hands each of its two watches to `push` with its list.
+#[inline]
+fn copy(db: &Database, id: ClauseId, arena: &mut Vec<Lit>, mut push: impl FnMut(usize, Watch)) {
+    let clause = db.clause(id);
+    let &[first, second, ..] = clause else { return };
+    let (start, len) = (arena.len() as u32, clause.len() as u32);
+    if len > 2 {
+        arena.extend_from_slice(clause);
+    }
+    push(first.index(), Watch { blocker: second, id, start, len });
+    push(second.index(), Watch { blocker: first, id, start, len });
+}
+
 impl Propagator {
+    /// The steps that it takes to make one.
+    pub fn setup(db: &Database) -> usize {
+        6 * db.clause_count() + 4 * db.var_limit()
+    }
+
     /// A propagator over all clauses, if the budget can pay for it.
     pub fn new(db: &Database, budget: &mut Budget) -> Option<Propagator> {
         let bytes = 4 * db.literal_count() + 48 * db.clause_count() + 64 * db.var_limit();
         // A clause is copied and pushed on two lists, and each literal gets a list.
-        if !budget.affords(6 * db.clause_count() + 4 * db.var_limit(), bytes) {
+        if !budget.affords(Propagator::setup(db), bytes) {
             return None;
         }
-        let mut propagator = Propagator {
-            watches: vec![Vec::new(); db.lit_limit()],
-            arena: Vec::with_capacity(db.literal_count()),
-            enabled: Vec::new(),
+        let mut rooms = vec![0; db.lit_limit()];
+        db.clauses().flat_map(|clause| clause.iter().take(2)).for_each(|l| rooms[l.index()] += 1);
+        let blank = Watch { blocker: Lit::from_index(0), id: ClauseId::FIRST, start: 0, len: 0 };
+        let mut watches = Lists::with_room(rooms.into_iter(), blank);
+        let (mut filler, mut arena) = (watches.filler(), Vec::with_capacity(db.literal_count()));
+        for (count, id) in db.ids().enumerate() {
+            copy(db, id, &mut arena, |list, watch| filler.push(list, watch));
+            if budget.limits().reached_in(count) {
+                return None;
+            }
+        }
+        drop(filler);
+        Some(Propagator {
+            watches,
+            arena,
+            enabled: vec![true; db.next_id().index()],
             is_true: vec![false; db.lit_limit()],
             reasons: vec![None; db.var_limit()],
             trail: Vec::new(),
             conflict: None,
             seen: vec![false; db.var_limit()],
-        };
-        for (count, id) in db.ids().enumerate() {
-            propagator.attach(db, id);
-            if budget.limits().reached_in(count) {
-                return None;
-            }
-        }
-        Some(propagator)
+        })
     }
 
     /// Takes in a new clause. Nothing may be assumed.
     pub fn attach(&mut self, db: &Database, id: ClauseId) {
         self.enabled.resize(self.enabled.len().max(id.index() + 1), true);
-        let clause = db.clause(id);
-        let &[first, second, ..] = clause else { return };
-        let (start, len) = (self.arena.len() as u32, clause.len() as u32);
-        if len > 2 {
-            self.arena.extend_from_slice(clause);
-        }
-        self.watches[first.index()].push(Watch { blocker: second, id, start, len });
-        self.watches[second.index()].push(Watch { blocker: first, id, start, len });
+        copy(db, id, &mut self.arena, |list, watch| self.watches.push(list, watch));
     }
 
     /// Switches a clause on or off. Nothing may be assumed.
@@ -158,10 +174,10 @@ impl Propagator {
     }
 
     fn visit_watches(&mut self, falsified: Lit, budget: &mut Budget) {
-        let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
+        let list = falsified.index();
         // Most watches are passed over by their blocker. Reading a clause is a cache miss.
-        let (mut index, mut steps) = (0, 2 + watches.len() / 2);
-        while let Some(watch) = watches.get_mut(index) {
+        let (mut index, mut steps) = (0, 2 + self.watches[list].len() / 2);
+        while let Some(watch) = self.watches[list].get_mut(index) {
             index += 1;
             if self.is_true[watch.blocker.index()] || !self.enabled[watch.id.index()] {
                 continue;
@@ -176,19 +192,20 @@ impl Propagator {
                 if let Some(at) = (2..clause.len()).find(|&at| !self.is_true[(!clause[at]).index()])
                 {
                     (clause[0], clause[1], clause[at]) = (watch.blocker, clause[at], falsified);
-                    self.watches[clause[1].index()].push(*watch);
+                    let moved = *watch;
+                    self.watches.push(clause[1].index(), moved);
                     index -= 1;
-                    watches.swap_remove(index);
+                    self.watches.swap_remove(list, index);
                     continue;
                 }
             }
-            if self.is_true(!watch.blocker) {
-                self.conflict = Some(watch.id);
+            let Watch { blocker, id, .. } = *watch;
+            if self.is_true(!blocker) {
+                self.conflict = Some(id);
                 break;
             }
-            self.assign(watch.blocker, Some(watch.id));
+            self.assign(blocker, Some(id));
         }
-        self.watches[falsified.index()] = watches;
         budget.spend(steps);
     }
 }

@@ -172,6 +172,15 @@ impl Variables {
         Var::new(self.last_name).expect("the pass checked for spare names")
     }
 
+    /// Does what [`Variables::gain`] does for each of the first literals, with no branch to wait on.
+    pub(super) fn count_all(&mut self, lits: &[Lit]) {
+        debug_assert_eq!(self.var_count(), 0);
+        lits.iter().for_each(|lit| self.counts[lit.index()] += 1);
+        for (level, counts) in self.levels.iter().zip(self.counts.chunks_exact(2)) {
+            self.populations[level.index()] += u32::from(counts != [0, 0]);
+        }
+    }
+
     #[inline]
     pub(super) fn gain(&mut self, lit: Lit) {
         if self.var_occurrences(lit.var()) == 0 {

@@ -58,6 +58,9 @@ def generate(seed: int, passes: list[str]) -> Case:
             case.frozen = random.sample(candidates, random.randint(1, min(6, len(candidates))))
     if random.random() < 0.1:
         case.xors = [_xor(random, case.formula) for _ in range(random.randint(1, 4))]
+    if random.random() < 0.1:
+        # The formula then counts as large, and is looked at through excerpts.
+        case.options.append(f"--set=schedule.large={random.choice((0, 30, 100))}")
     return case
 
 

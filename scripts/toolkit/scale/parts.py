@@ -158,8 +158,8 @@ def _peek(bench: Bench) -> Iterator[Result]:
     file, stats = bench.file("circuit", bench.scaled(4_000_000)), bench.scratch / "stats"
 
     def seconds(threads: int) -> float:
-        options = ["-q", "--passes=peek", "--effort=10", f"--threads={threads}", f"--stats={stats}"]
-        bench.once([bench.prejudge, *options, file, bench.output])
+        options = ["-q", "--passes=peek", "--effort=100", f"--threads={threads}"]
+        bench.once([bench.prejudge, *options, f"--stats={stats}", file, bench.output])
         for entry in json.loads(stats.read_text())["passes"]:
             if entry["name"] == "peek" and entry["seconds"] > 0:
                 return float(entry["seconds"])

@@ -9,8 +9,7 @@
 
 use crate::budget::{Budget, cost};
 use crate::formula::{Clauses, Lit, Var};
-use crate::store::Propagator;
-use crate::store::Store;
+use crate::store::{Lists, Propagator, Store};
 
 /// Flips that break more clauses than this all get the same, tiny weight.
 const MOST_BREAKS: usize = 48;
@@ -72,7 +71,7 @@ struct Support {
 
 struct Walk {
     clauses: Clauses,
-    occurrences: Vec<Vec<u32>>,
+    occurrences: Lists<u32>,
     values: Vec<bool>,
     supports: Vec<Support>,
     /// For each variable, the clauses that it alone satisfies.
@@ -95,8 +94,9 @@ impl Walk {
         for var in store.vars() {
             values[var.index()] = store.count(var.lit(true)) > store.count(var.lit(false));
         }
+        let counts = (0..store.lit_limit()).map(|at| store.count(Lit::from_index(at)) as u32);
         let mut walk = Walk {
-            occurrences: vec![Vec::new(); store.lit_limit()],
+            occurrences: Lists::with_room(counts, 0),
             values,
             supports: vec![Support::default(); clauses.len()],
             breaks: vec![0; store.var_limit()],
@@ -109,7 +109,7 @@ impl Walk {
         for (clause, index) in clauses.iter().zip(0..) {
             let support = &mut walk.supports[index as usize];
             for lit in clause {
-                walk.occurrences[lit.index()].push(index);
+                walk.occurrences.push(lit.index(), index);
                 if walk.values[lit.var().index()] == lit.is_positive() {
                     support.true_literals += 1;
                     support.vars ^= lit.var().number();

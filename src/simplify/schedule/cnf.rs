@@ -6,8 +6,9 @@
 
 use super::*;
 use crate::simplify::passes::judge::domains;
+use crate::store::Propagator;
 
-const SWEEP: Step = Call(Pass::Walk, walk::sweep);
+const SWEEP: Step = Compound(|schedule, steps| schedule.sweep(steps));
 const BREAK_SYMMETRY: Step = Compound(|schedule, steps| schedule.break_symmetry(steps));
 const PEEK_AT_VALUES: Step = Compound(|schedule, steps| schedule.peek_at_values(steps));
 const DECIDE_DOMAINS: Step = OnStructure(Pass::Judge, domains::decide);
@@ -33,6 +34,13 @@ impl Schedule<'_, '_, '_> {
         self.follow(OPENING);
         self.rounds(ROUND);
         self.follow(ENDING);
+    }
+
+    /// A sweep is of no use unless it can reach the last clause, so its budget grows with the formula.
+    fn sweep(&mut self, steps: u64) -> bool {
+        const STEPS_PER_LITERAL: usize = 3;
+        let whole = Propagator::setup(self.runner.store()) + STEPS_PER_LITERAL * self.size();
+        self.runner.run(Pass::Walk, steps.max(whole as u64), walk::sweep)
     }
 
     fn break_symmetry(&mut self, steps: u64) -> bool {

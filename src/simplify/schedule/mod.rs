@@ -14,7 +14,7 @@ use super::passes::peek::Peeker;
 use super::passes::*;
 use super::runner::Runner;
 use crate::budget::Budget;
-use crate::store::Store;
+use crate::store::{Excerpt, Store};
 use crate::structure::Structure;
 use crate::tunables::Tunables;
 use Step::*;
@@ -39,6 +39,9 @@ const EQUIVALENCE_PAUSE: u64 = 8;
 /// The most steps of one search for structure, however much it finds.
 const SEARCH_STEPS: u64 = 8 * MILLION;
 const SEARCH_STEPS_PER_LITERAL: u64 = 40;
+
+/// The smallest formula that counts as large is this many times the excerpt that is searched first.
+const EXCERPTS_IN_LARGE: usize = 8;
 
 const SAT: Step = Call(Pass::Sat, sat::run);
 const WALK: Step = Call(Pass::Walk, walk::run);
@@ -85,6 +88,10 @@ struct Findings {
 impl Findings {
     /// The first pass to ask pays for the search, with up to half its steps.
     fn structure(&mut self, store: &Store, budget: &mut Budget) -> &Structure {
+        let is_large = budget.tunables().is_large(store.literal_count());
+        if is_large && self.version.is_none() && !self.is_barren {
+            self.is_barren = !excerpt_has_structure(store, budget);
+        }
         if !self.is_barren && self.version != Some(store.version()) {
             let most = SEARCH_STEPS + SEARCH_STEPS_PER_LITERAL * store.literal_count() as u64;
             let found =
@@ -94,6 +101,16 @@ impl Findings {
             self.version = Some(store.version());
         }
         &self.structure
+    }
+}
+
+/// Whether a large formula looks worth a search for structure, which first indexes all its clauses.
+fn excerpt_has_structure(store: &Store, budget: &mut Budget) -> bool {
+    let literals = budget.tunables().schedule_large / EXCERPTS_IN_LARGE;
+    budget.limits().has_room(Excerpt::BYTES * literals) && {
+        let excerpt = Excerpt::new(store, literals, 0, budget);
+        let found = budget.lend(budget.left() / 8, |budget| Structure::find(&excerpt, budget));
+        found.is_substantial(&excerpt, budget.tunables())
     }
 }
 
@@ -196,8 +213,10 @@ impl Schedule<'_, '_, '_> {
 
     fn peek(&mut self, steps: u64) -> bool {
         self.equivalence_due = 0;
-        // The index is paid for on top, or a large formula would get no peeks.
-        self.repeat(steps + Peeker::setup(self.runner.store()), |this, left| {
+        // The index is paid for on top: of all clauses, or of an excerpt of a large formula.
+        let is_large = self.tunables.is_large(self.size());
+        let setup = if is_large { steps } else { Peeker::setup(self.runner.store()) };
+        self.repeat(steps + setup, |this, left| {
             this.runner.run(Pass::Peek, left, |store, budget| {
                 this.peeker.run(store, budget, &Structure::default())
             })

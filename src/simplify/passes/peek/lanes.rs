@@ -30,6 +30,23 @@ pub enum Finding {
     },
 }
 
+impl Finding {
+    /// The same finding under other numbers for the variables.
+    pub fn renamed(self, name: impl Fn(Lit) -> Lit) -> Finding {
+        match self {
+            Finding::Clause(lits) => Finding::Clause(lits.into_iter().map(name).collect()),
+            Finding::Failed(lit) => Finding::Failed(name(lit)),
+            Finding::Common { values, implied } => Finding::Common {
+                implied: name(implied),
+                values: values.into_iter().map(name).collect(),
+            },
+            Finding::Follows { peeked, follower } => {
+                Finding::Follows { peeked: name(peeked.lit(true)).var(), follower: name(follower) }
+            }
+        }
+    }
+}
+
 /// The peeks that share a word.
 #[derive(Default)]
 pub struct Batch {

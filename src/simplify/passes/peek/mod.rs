@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use crate::budget::Budget;
 use crate::formula::{Clauses, HashSet, Lit};
 use crate::qcsp::Variable;
-use crate::store::{Lemmas, Store};
+use crate::store::{Database, Excerpt, Lemmas, Store};
 use crate::structure::{Structure, View};
 use crate::threads;
 use index::Index;
@@ -31,6 +31,8 @@ pub struct Peeker {
     width: usize,
     /// The batch after the last one that counted.
     resume: usize,
+    /// The excerpts peeked at so far.
+    excerpts: usize,
 }
 
 impl Peeker {
@@ -38,30 +40,69 @@ impl Peeker {
     pub const WIDEST: usize = 32;
 
     pub fn new(threads: usize, width: usize) -> Peeker {
-        Peeker { threads, width, resume: 0 }
+        Peeker { threads, width, resume: 0, excerpts: 0 }
     }
 
     /// The steps that a call takes before its first peek.
-    pub fn setup(store: &Store) -> u64 {
-        2 * (store.literal_count() + store.var_limit()) as u64
+    pub fn setup(db: &Database) -> u64 {
+        2 * (db.literal_count() + db.var_limit()) as u64
     }
 
-    /// Peeks once at each variable, as far as the budget goes.
+    /// Peeks once at each variable, as far as the budget goes. Where most of that would go on the
+    /// index of a large formula, only an excerpt is peeked at.
     pub fn run(&mut self, store: &mut Store, budget: &mut Budget, structure: &Structure) {
-        let literals = store.literal_count();
-        let bytes = 16 * literals + (32 + 40 * self.threads) * store.var_limit();
-        let may_propagate = store.universal_count() > 0 || store.ids().any(|id| store.len(id) == 2);
-        if !may_propagate || !budget.affords(Peeker::setup(store) as usize, bytes) {
+        if store.universal_count() == 0 && !store.ids().any(|id| store.len(id) == 2) {
             return;
         }
-        let view = View::new(store, &structure.domains);
+        let is_whole = !budget.tunables().is_large(store.literal_count())
+            || !structure.domains.is_empty()
+            || 2 * Peeker::setup(store) <= budget.left();
+        let (findings, supports) = if is_whole {
+            self.find(store, budget, structure)
+        } else {
+            (self.find_in_excerpt(store, budget), Clauses::default())
+        };
+        if !findings.is_empty() {
+            let (mut lemmas, mut known) = (Lemmas::default(), HashSet::default());
+            supports.iter().for_each(|clause| store.state(&mut lemmas, clause));
+            findings.into_iter().for_each(|finding| apply(store, finding, &mut known));
+            store.retract(lemmas);
+        }
+    }
+
+    fn find_in_excerpt(&mut self, db: &Database, budget: &mut Budget) -> Vec<Finding> {
+        // Half the steps are left for peeking.
+        let literals = budget.left() as usize / (2 * Excerpt::COST);
+        if !budget.limits().has_room(Excerpt::BYTES * literals) {
+            return Vec::new();
+        }
+        let excerpt = Excerpt::new(db, literals, self.excerpts, budget);
+        self.excerpts += 1;
+        let (findings, _) = self.find(&excerpt, budget, &Structure::default());
+        findings.into_iter().map(|finding| finding.renamed(|lit| excerpt.source(lit))).collect()
+    }
+
+    /// The findings, and the clauses on domains that they rest on.
+    fn find(
+        &mut self,
+        db: &Database,
+        budget: &mut Budget,
+        structure: &Structure,
+    ) -> (Vec<Finding>, Clauses) {
+        let bytes = 16 * db.literal_count() + (32 + 40 * self.threads) * db.var_limit();
+        if !budget.affords(Peeker::setup(db) as usize, bytes) {
+            return Default::default();
+        }
+        let view = View::new(db, &structure.domains);
         let supports = match structure.domains.is_empty() {
             true => Clauses::default(),
             false => {
                 budget.lend(budget.left() / 3, |budget| supports::find(view, structure, budget))
             }
         };
-        let Some(index) = Index::new(view, &supports, budget.limits()) else { return };
+        let Some(index) = Index::new(view, &supports, budget.limits()) else {
+            return Default::default();
+        };
         let mut batches = self.batches(view, &index);
         // Only the peeks at plain Booleans are repeated often enough to go on where they stopped.
         let resumes = structure.domains.is_empty();
@@ -82,12 +123,7 @@ impl Peeker {
             }
             findings.extend(outcome.findings);
         }
-        if !findings.is_empty() {
-            let (mut lemmas, mut known) = (Lemmas::default(), HashSet::default());
-            supports.iter().for_each(|clause| store.state(&mut lemmas, clause));
-            findings.into_iter().for_each(|finding| apply(store, finding, &mut known));
-            store.retract(lemmas);
-        }
+        (findings, supports)
     }
 
     /// The domains and then the Booleans, each from the outside in.
