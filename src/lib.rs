@@ -121,11 +121,11 @@ pub mod internals {
     pub use crate::check::clausal::check as check_proof;
     pub use crate::check::judgement::find_flaw as check_judgements;
     #[cfg(feature = "cli")]
-    pub use crate::cli::{Allocator, main, run_command};
+    pub use crate::cli::{Allocator, Vocabulary, main, run_command};
     pub use crate::consistency::{Method, Options as MethodOptions, run as run_method};
     pub use crate::diagram::{Diagrams, Edge};
     pub use crate::format::Source;
-    pub use crate::format::solution::read as read_solution;
+    pub use crate::format::lrat::recognise as is_lrat;
     pub use crate::format::structured::judgement::read as read_judgements;
     pub use crate::format::structured::read as read_instance;
     pub use crate::qcsp::Instance;

@@ -1,0 +1,25 @@
+//! DIMACS and QDIMACS, with XOR lines, counting lines and names. What is read is written back.
+
+#![no_main]
+
+use prejudge::{Formula, Hooks, Map, Problem, Reading, Source};
+use prejudge_fuzz::{copying, source};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let mut how = Reading::default();
+    how.names = bytes.len() % 2 == 0;
+    let Ok(problem) = Problem::read(source(bytes), &how) else { return };
+    let simplified = match problem.simplify(&copying(), Hooks::default()) {
+        Ok(simplified) => simplified,
+        Err(error) => {
+            let is_clausal = Formula::parse(bytes).is_ok();
+            return assert!(!is_clausal || error.to_string().contains("counting line"), "{error}");
+        }
+    };
+    let mut text = Vec::new();
+    simplified.formula.write(&mut text).unwrap();
+    assert!(Formula::parse(text).unwrap().clauses().eq(simplified.formula.clauses()));
+    let (map, mut text) = (simplified.map.unwrap(), Vec::new());
+    map.write(&mut text).unwrap();
+    assert_eq!(Map::read(Source::from_bytes("map", text)).unwrap(), map);
+});
