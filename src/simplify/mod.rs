@@ -86,7 +86,8 @@ fn simplify_by(
     let limits = options.limits();
     let Hooks { proof, progress, .. } = hooks.lend();
     let proof = proof.map(|(writer, format)| Proof::new(writer, format));
-    let (mut store, original) = Store::load(formula, &options.freeze, options.map, proof)?;
+    let (mut store, original) =
+        Store::load(formula, &options.freeze, options.map, proof, options.threads)?;
     let mut runner = Runner::new(&mut store, options, &limits, progress);
     schedule(&mut runner);
     let (passes, decided_by) = runner.finish();

@@ -79,7 +79,7 @@ fn random_options(formula: &Formula, passes: Passes, seed: u64) -> Options {
         effort: [1.0, 1.0, 1.0, 1e-3, 1e-4, 1e-5][random.usize(..6)],
         compact: random.bool(),
         map: random.u8(..4) > 0,
-        threads: 1,
+        threads: if random.u8(..8) == 0 { 2 } else { 1 },
         ..Options::default()
     }
 }

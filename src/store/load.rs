@@ -5,11 +5,12 @@ use std::ops::RangeInclusive;
 
 use super::database::{Database, Header, signature};
 use super::numbering::{Numbering, is_dense, occurring};
+use super::survey::Survey;
 use super::variables::Variables;
 use super::{Freeze, Frozen, Level, Size, Store, bookmarks, gate};
 use crate::certify::Proof;
 use crate::error::Result;
-use crate::formula::{Block, Clauses, Counting, Formula, Lit, Quantifier, Var, VarName};
+use crate::formula::{Block, Clauses, Counting, Formula, Quantifier, Var, VarName};
 
 /// What the output and the map need to know about the input.
 pub struct Original {
@@ -31,6 +32,7 @@ impl<'a> Store<'a> {
         freeze: &Freeze,
         keeps_map: bool,
         proof: Option<Proof<'a>>,
+        threads: usize,
     ) -> Result<(Store<'a>, Original)> {
         let frozen = Frozen::resolve(&mut formula, freeze)?;
         let Formula {
@@ -53,7 +55,9 @@ impl<'a> Store<'a> {
             xors.iter_mut().for_each(|xor| xor.renumber(|var| numbering.var(var)));
         }
         let mut variables = place(&vars, &prefix, &frozen, var_count);
-        variables.count_all(&lits);
+        let Survey { headers, counts, irregular } =
+            Survey::of(&mut lits, &ends, &variables, threads);
+        variables.set_counts(counts);
         let (quantifier, block) = if !quantified && is_dense(var_count as usize / 64, lits.len()) {
             let own = var_count - auxiliary;
             (Quantifier::Exists, (own > 0).then_some(1..=own).into_iter().collect())
@@ -63,7 +67,7 @@ impl<'a> Store<'a> {
         let db = Database {
             unseen: vec![bookmarks::UNSEEN_BY_ALL; variables.lit_limit()],
             variables,
-            headers: Vec::with_capacity(ends.len()),
+            headers,
             occurrences: Default::default(),
             cursors: Default::default(),
             clause_count: ends.len(),
@@ -89,54 +93,44 @@ impl<'a> Store<'a> {
             xors,
             scratch: Vec::new(),
         };
-        store.normalise(&ends);
+        for at in irregular {
+            if !store.refuted {
+                store.normalise(at);
+            }
+        }
         Ok((
             store,
             Original { quantified, var_count, size, quantifier, block, frozen, counting, names },
         ))
     }
 
-    /// Gives a header to each clause of the arena, which is shortened in place where need be.
-    fn normalise(&mut self, ends: &[u32]) {
-        let has_universals = self.universal_count() > 0;
-        let mut next = 0;
-        for &end in ends {
-            let (start, end) = (std::mem::replace(&mut next, end), end as usize);
-            let written = &mut self.db.arena[start as usize..end];
-            sort(written);
-            let mut len = written.len();
-            let plain = written.is_sorted_by(|a, b| a.var() < b.var());
-            let written = &self.db.arena[start as usize..end];
-            if !plain || len == 0 || (has_universals && self.clause_level(written).is_universal()) {
-                let mut clause = written.to_vec();
-                clause.iter().for_each(|&lit| self.db.variables.lose(lit));
-                self.db.literal_count -= len;
-                let repeating = self.is_proving().then(|| clause.clone());
-                let stays = gate::sort_clause(&mut clause);
-                // Some checkers match a clause only with its repeated literals.
-                if let Some(repeating) = repeating.filter(|old| !stays || old.len() > clause.len())
-                {
-                    if stays {
-                        self.log_addition(&clause);
-                    }
-                    self.log_deletion(&repeating);
-                }
-                if stays {
-                    self.reduce_trailing(&mut clause);
-                } else {
-                    clause.clear();
-                }
-                if self.refuted {
-                    return;
-                }
-                len = clause.len();
-                clause.iter().for_each(|&lit| self.db.variables.gain(lit));
-                self.db.arena[start as usize..][..len].copy_from_slice(&clause);
-                self.db.literal_count += len;
-                self.db.clause_count -= usize::from(len == 0);
+    /// Shortens the sorted clause at this place, within its room in the arena.
+    fn normalise(&mut self, at: usize) {
+        let Header { start, len, .. } = self.db.headers[at];
+        let mut clause = self.db.arena[start as usize..][..len as usize].to_vec();
+        clause.iter().for_each(|&lit| self.db.variables.lose(lit));
+        self.db.literal_count -= clause.len();
+        let repeating = self.is_proving().then(|| clause.clone());
+        let stays = gate::sort_clause(&mut clause);
+        // Some checkers match a clause only with its repeated literals.
+        if let Some(repeating) = repeating.filter(|old| !stays || old.len() > clause.len()) {
+            if stays {
+                self.log_addition(&clause);
             }
-            let signature = signature(&self.db.arena[start as usize..][..len]);
-            self.db.headers.push(Header { start, len: len as u32, signature });
+            self.log_deletion(&repeating);
+        }
+        if stays {
+            self.reduce_trailing(&mut clause);
+        } else {
+            clause.clear();
+        }
+        if !self.refuted {
+            clause.iter().for_each(|&lit| self.db.variables.gain(lit));
+            self.db.arena[start as usize..][..clause.len()].copy_from_slice(&clause);
+            self.db.literal_count += clause.len();
+            self.db.clause_count -= usize::from(clause.is_empty());
+            self.db.headers[at] =
+                Header { start, len: clause.len() as u32, signature: signature(&clause) };
         }
     }
 }
@@ -147,21 +141,6 @@ fn with_few_gaps_filled(vars: Vec<Var>) -> Vec<Var> {
     let largest = vars.last().map_or(0, |var| var.index());
     let are_few = (1..=largest / VARIABLES_PER_GAP).contains(&(largest - vars.len()));
     if are_few { (1..=largest).map(Var::from_index).collect() } else { vars }
-}
-
-/// Most clauses are short, and sorting those without branches saves much of the time of loading.
-#[inline]
-fn sort(clause: &mut [Lit]) {
-    let ordered = |a: Lit, b: Lit| (a.min(b), a.max(b));
-    match clause {
-        [a, b] => (*a, *b) = ordered(*a, *b),
-        [a, b, c] => {
-            (*a, *b) = ordered(*a, *b);
-            (*b, *c) = ordered(*b, *c);
-            (*a, *b) = ordered(*a, *b);
-        }
-        _ => clause.sort_unstable(),
-    }
 }
 
 /// The tables for these ascending variables, numbered by rank.

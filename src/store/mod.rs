@@ -17,6 +17,7 @@ mod load;
 mod numbering;
 mod propagator;
 mod structural;
+mod survey;
 mod symmetry;
 #[cfg(test)]
 mod tests;

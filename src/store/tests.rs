@@ -13,7 +13,8 @@ fn lit(number: i32) -> Lit {
 /// A store with a map. The text must use all its variables, so that they keep their numbers.
 fn load<'a>(text: &str, freeze: Freeze, proof: Option<&'a mut Vec<u8>>) -> Store<'a> {
     let proof = proof.map(|bytes| Proof::new(bytes, ProofFormat::Text));
-    let (mut store, _) = Store::load(Formula::parse(text).unwrap(), &freeze, true, proof).unwrap();
+    let (mut store, _) =
+        Store::load(Formula::parse(text).unwrap(), &freeze, true, proof, 1).unwrap();
     store.tidy(&Limits::default());
     store
 }

@@ -172,13 +172,18 @@ impl Variables {
         Var::new(self.last_name).expect("the pass checked for spare names")
     }
 
-    /// Does what [`Variables::gain`] does for each of the first literals, with no branch to wait on.
-    pub(super) fn count_all(&mut self, lits: &[Lit]) {
-        debug_assert_eq!(self.var_count(), 0);
-        lits.iter().for_each(|lit| self.counts[lit.index()] += 1);
-        for (level, counts) in self.levels.iter().zip(self.counts.chunks_exact(2)) {
+    /// Whether the input had a universal block, though none of its variables may occur.
+    pub(super) fn may_have_universals(&self) -> bool {
+        self.populations.len() > Level::FIRST_UNIVERSAL.index() + 1
+    }
+
+    /// Takes in the first clauses, by the occurrences of each literal in them.
+    pub(super) fn set_counts(&mut self, counts: Vec<u32>) {
+        debug_assert!(self.var_count() == 0 && counts.len() == self.lit_limit());
+        for (level, counts) in self.levels.iter().zip(counts.chunks_exact(2)) {
             self.populations[level.index()] += u32::from(counts != [0, 0]);
         }
+        self.counts = counts;
     }
 
     #[inline]

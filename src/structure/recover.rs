@@ -41,7 +41,7 @@ pub(super) fn with_structure<T>(
 ) -> T {
     let plain = Formula { counting: Default::default(), ..formula.clone() };
     let (mut store, _) =
-        Store::load(plain, &Freeze::Nothing, false, None).expect("only freezing can fail");
+        Store::load(plain, &Freeze::Nothing, false, None, 1).expect("only freezing can fail");
     let tunables = Tunables { structure_patience: PATIENCE, ..Tunables::default() };
     let limits = Limits::new(tunables, Cancel::new(), None, None);
     store.tidy(&limits);

@@ -95,15 +95,16 @@ impl Text {
 }
 
 /// Puts the literals at `at`, and gives the place after them.
-#[inline]
-fn put_literals(lits: &[Lit], room: &mut [u8], at: usize) -> usize {
-    lits.iter().fold(at, |at, &lit| {
-        at + put_literal(lit, room[at..].first_chunk_mut().expect("there is room for the longest"))
-    })
+#[inline(always)]
+fn put_literals(lits: &[Lit], room: &mut [u8], mut at: usize) -> usize {
+    for &lit in lits {
+        at += put_literal(lit, room[at..].first_chunk_mut().expect("there is room for any"));
+    }
+    at
 }
 
 /// Puts the literal and a blank at the start of `room`, and gives their length.
-#[inline]
+#[inline(always)]
 fn put_literal(lit: Lit, room: &mut [u8; LONGEST_LITERAL]) -> usize {
     let sign = usize::from(!lit.is_positive());
     room[0] = b'-';
@@ -127,14 +128,17 @@ fn put_literal(lit: Lit, room: &mut [u8; LONGEST_LITERAL]) -> usize {
 }
 
 /// The eight decimal digits of a number below 10^8, the first in the lowest byte.
-///
-/// The number is split in halves three times, with all parts in one word. Multiplying by 10,486 and
-/// shifting by 20 divides each part by 100, and 103 with 10 divides it by 10.
 #[inline]
 fn digits(number: u32) -> u64 {
-    let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
-    let hundreds = (fours * 10_486) >> 20 & 0x7f_0000_007f;
-    let pairs = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = (pairs * 103) >> 10 & 0x000f_000f_000f_000f;
-    tens | (pairs - 10 * tens) << 8
+    static FOURS: [u32; 10_000] = {
+        let (mut table, mut n) = ([0; 10_000], 0);
+        while n < 10_000 {
+            table[n as usize] =
+                n / 1000 | (n / 100 % 10) << 8 | (n / 10 % 10) << 16 | (n % 10) << 24;
+            n += 1;
+        }
+        table
+    };
+    let [high, low] = [number / 10_000, number % 10_000].map(|half| FOURS[half as usize]);
+    u64::from(high) | u64::from(low) << 32
 }

@@ -39,6 +39,20 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     store.satisfy(&model);
 }
 
+/// Whether most clauses are on variables with near numbers, as they are in an unrolled system.
+pub fn is_numbered_in_order(store: &Store) -> bool {
+    /// One clause in this many is looked at.
+    const STRIDE: usize = 101;
+    /// Near is within one part in this many of all variables.
+    const PARTS: usize = 8;
+    let is_near = |clause: &&[Lit]| {
+        PARTS * (clause[clause.len() - 1].var().index() - clause[0].var().index())
+            < store.var_limit()
+    };
+    let sample: Vec<&[Lit]> = store.ids().step_by(STRIDE).map(|id| store.clause(id)).collect();
+    2 * sample.iter().copied().filter(is_near).count() > sample.len()
+}
+
 /// Sweeps up and down, each time preferring one value. A variable takes the other value if
 /// propagation fails, and if both fail the sweep ends.
 pub fn sweep(store: &mut Store, budget: &mut Budget) {

@@ -36,11 +36,13 @@ impl Schedule<'_, '_, '_> {
         self.follow(ENDING);
     }
 
-    /// A sweep is of no use unless it can reach the last clause, so its budget grows with the formula.
+    /// A sweep is of no use unless it reaches the last clause. Where the numbers of the variables
+    /// give it a chance, it gets the steps for that, however large the formula.
     fn sweep(&mut self, steps: u64) -> bool {
-        const STEPS_PER_LITERAL: usize = 3;
-        let whole = Propagator::setup(self.runner.store()) + STEPS_PER_LITERAL * self.size();
-        self.runner.run(Pass::Walk, steps.max(whole as u64), walk::sweep)
+        let store = self.runner.store();
+        let whole = (Propagator::setup(store) + self.size() / 2) as u64;
+        let steps = if whole > steps && walk::is_numbered_in_order(store) { whole } else { steps };
+        self.runner.run(Pass::Walk, steps, walk::sweep)
     }
 
     fn break_symmetry(&mut self, steps: u64) -> bool {
