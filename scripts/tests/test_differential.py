@@ -1,9 +1,12 @@
 """The tester must notice each kind of fault, so these tests plant them around the real binary."""
 
+import shutil
+
 import pytest
 
 from conftest import script, tool
-from toolkit.differential import case, strict
+from toolkit.differential import case, strict, truth_table
+from toolkit.differential.oracle import Oracle, restricted
 from toolkit.differential.shrink import shrink
 
 # Sets out, map and proof to the files that the command line names.
@@ -87,6 +90,18 @@ def test_a_pass_that_is_never_reached_fails_the_run(tmp_path, prejudge):
     unreached = result.stderr.partition("passes never reached:")[2]
     assert "subsume" in unreached
     assert "pure" not in unreached
+
+
+def test_truth_tables_agree_with_the_solvers_and_their_moves_win(tmp_path):
+    oracle = Oracle(shutil.which("cadical"), shutil.which("depqbf"), tmp_path)
+    formulas = (restricted(case.generate(seed, ["units"]).in_clauses()) for seed in range(500))
+    outcomes = set()
+    for formula in (f for f in formulas if len(f.occurring()) <= truth_table.MOST_VARIABLES):
+        truth, move = truth_table.solve(formula)
+        assert truth == oracle.ask_solver(formula).truth
+        assert truth == oracle.ask_solver(restricted(formula, move)).truth
+        outcomes.add((truth, bool(move)))
+    assert len(outcomes) == 4
 
 
 def test_shrinking_reaches_a_minimal_case():

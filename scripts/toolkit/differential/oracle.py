@@ -1,10 +1,11 @@
-"""The truth about a formula, from CaDiCaL for CNF and from DepQBF for QBF."""
+"""The truth about a formula: from CaDiCaL for CNF, from DepQBF for QBF, or from a truth table."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from toolkit import spawn
+from toolkit.differential import truth_table
 from toolkit.formula import Formula, merged
 
 _SECONDS = 2
@@ -63,7 +64,17 @@ class Oracle:
     scratch: Path
 
     def solve(self, formula: Formula, fixed: Sequence[int] = ()) -> Answer:
+        """A small formula's truth table costs far less than a process."""
         rest = restricted(formula, fixed)
+        if len(rest.occurring()) <= truth_table.MOST_VARIABLES:
+            return Answer(*truth_table.solve(rest))
+        return self._ask(rest)
+
+    def ask_solver(self, formula: Formula) -> Answer:
+        """The answer as a user would get it, perhaps with only a part of a move."""
+        return self._ask(restricted(formula))
+
+    def _ask(self, rest: Formula) -> Answer:
         if not rest.clauses or not all(rest.clauses):
             return Answer(not rest.clauses, [])
         # Most outputs are the trivial true or false formula, which is not worth a process.

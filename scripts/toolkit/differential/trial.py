@@ -58,7 +58,7 @@ class Trial:
             output = strict.parse(text, bool(self.formula.prefix))
         except ValueError as error:
             raise FaultError("malformed output", str(error)) from None
-        found = self.oracle.solve(output)
+        found = self.oracle.ask_solver(output)
         if found.truth != expected.truth:
             raise FaultError("truth changed", f"the input is {expected.truth}, the output is not")
         kind = "QBF" if self.formula.prefix else "CNF"
