@@ -6,15 +6,15 @@ use prejudge::{Formula, Hooks, Map, Problem, Reading, Source};
 use prejudge_fuzz::{copying, source};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if Formula::parse(bytes).is_err() {
+        return;
+    }
     let mut how = Reading::default();
-    how.names = bytes.len() % 2 == 0;
+    how.names = bytes.len().is_multiple_of(2);
     let Ok(problem) = Problem::read(source(bytes), &how) else { return };
     let simplified = match problem.simplify(&copying(), Hooks::default()) {
         Ok(simplified) => simplified,
-        Err(error) => {
-            let is_clausal = Formula::parse(bytes).is_ok();
-            return assert!(!is_clausal || error.to_string().contains("counting line"), "{error}");
-        }
+        Err(error) => return assert!(error.to_string().contains("counting line"), "{error}"),
     };
     let mut text = Vec::new();
     simplified.formula.write(&mut text).unwrap();

@@ -1,5 +1,6 @@
 //! What the fuzz targets share.
 
+use prejudge::internals::read_instance;
 use prejudge::{Options, Passes, Problem, Source, check, trim};
 
 /// These two are true.
@@ -30,5 +31,14 @@ pub fn check_refutation(proof: &[u8]) {
     assert!(!refutes(&true_cnf));
     if refutes(&false_cnf) {
         assert!(check(&false_cnf, source(&lrat), None).unwrap().verified);
+    }
+}
+
+/// Reads QCSP or QCIR and translates it, unless it has this keyword of the other format.
+pub fn translate_unless(keyword: &[u8], bytes: &[u8]) {
+    if !bytes.windows(keyword.len()).any(|word| word.eq_ignore_ascii_case(keyword))
+        && let Ok((instance, _)) = read_instance(source(bytes))
+    {
+        let _ = instance.to_formula();
     }
 }
