@@ -32,6 +32,9 @@ pub fn read(mut source: Source) -> Result<Circuit> {
     let (name, mut bytes) = (source.name().to_owned(), Vec::new());
     source.read_to_end(&mut bytes).map_err(|error| Error::io(&name, error))?;
     let invalid = |cause: String| Error::invalid(format!("{name}: {cause}"));
+    if bytes.starts_with(b"aag") {
+        bytes = with_plain_lines(&bytes);
+    }
     let aig = parse(&name, &bytes)?;
     let (ordered, _) = Renumber::renumber_aig(RenumberConfig::default(), &aig)
         .map_err(|cause| invalid(cause.to_string()))?;
@@ -60,6 +63,13 @@ pub fn read(mut source: Source) -> Result<Circuit> {
         gates: ordered.and_gates.iter().map(|gate| gate.inputs.map(wire)).collect(),
         outputs: outputs.zip(ordered.outputs.into_iter().map(wire)).collect(),
     })
+}
+
+/// The parser wants a bare LF right after each line, which an editor may not have left.
+fn with_plain_lines(text: &[u8]) -> Vec<u8> {
+    let lines = text.trim_ascii_end().split(|&byte| byte == b'\n');
+    let lines = lines.flat_map(|line| line.trim_ascii_end().split(|&byte| byte == b'\r'));
+    lines.flat_map(|line| [line.trim_ascii_end(), b"\n"]).flatten().copied().collect()
 }
 
 fn parse(name: &str, bytes: &[u8]) -> Result<Aig<u32>> {
@@ -119,4 +129,22 @@ pub fn write(circuit: &Circuit, in_binary: bool, sink: &mut dyn Write) -> io::Re
         ascii::Writer::new(&mut out).write_ordered_aig(&aig);
     }
     out.flush()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn line_ends_and_trailing_blanks_change_nothing_in_ascii() {
+        let plain = "aag 3 2 0 1 1\n2\n4\n7\n6 2 5\ni0 a\ni1 b\no0 c\n";
+        let circuit = |text: &str| read(Source::from_bytes("f", text)).unwrap();
+        let odd = ["\r\n", "\r", " \t\n", " \r\n"].map(|ending| plain.replace('\n', ending));
+        for text in
+            odd.iter().map(String::as_str).chain([plain.trim_end(), &format!("{plain}\n \n")])
+        {
+            assert_eq!(circuit(text), circuit(plain), "{text:?}");
+        }
+        assert_eq!(circuit(plain).outputs[0].0, "c");
+    }
 }
