@@ -99,7 +99,13 @@ impl Map {
                     }
                     map.block.push(first..=last);
                 }
-                "n" => map.renumbered = Some(line.lits()?.iter().map(|lit| lit.var()).collect()),
+                "n" => {
+                    let lits = line.lits()?;
+                    if !lits.is_sorted_by(|a, b| a < b) || lits.iter().any(|l| !l.is_positive()) {
+                        return Err(line.damaged("the renumbered variables are out of order"));
+                    }
+                    map.renumbered = Some(lits.iter().map(|lit| lit.var()).collect());
+                }
                 "w" => map.witness = line.lits()?,
                 "k" => line.clause(&mut map.checks)?,
                 "r" => line.clause(&mut map.repairs)?,
@@ -276,5 +282,25 @@ impl<'a> Line<'a> {
         }
         list.push(&lits);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn renumbered_variables_must_ascend_even_under_a_right_checksum() {
+        let read = |numbers: &str| {
+            let text = format!(
+                "prejudge map 1\noriginal 7 1 cnf exists\noutput 2 1 unknown move\nn {numbers}\n"
+            );
+            let text = format!("{text}end {:08x}\n", crc32fast::hash(text.as_bytes()));
+            Map::read(Source::from_bytes("m", text))
+        };
+        assert_eq!(read("2 5").unwrap().output_var(Var::from_index(5)), Var::new(2));
+        for numbers in ["5 2", "2 2", "2 -5"] {
+            assert!(read(numbers).unwrap_err().to_string().contains("out of order"), "{numbers}");
+        }
     }
 }

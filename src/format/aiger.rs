@@ -31,37 +31,19 @@ pub fn recognise(head: &[u8]) -> bool {
 pub fn read(mut source: Source) -> Result<Circuit> {
     let (name, mut bytes) = (source.name().to_owned(), Vec::new());
     source.read_to_end(&mut bytes).map_err(|error| Error::io(&name, error))?;
-    let invalid = |cause: String| Error::invalid(format!("{name}: {cause}"));
     if bytes.starts_with(b"aag") {
         bytes = with_plain_lines(&bytes);
     }
-    let aig = parse(&name, &bytes)?;
+    let (aig, symbols_start) = parse(&name, &bytes)?;
     let (ordered, _) = Renumber::renumber_aig(RenumberConfig::default(), &aig)
-        .map_err(|cause| invalid(cause.to_string()))?;
-
-    let mut names = [vec![None; ordered.input_count], vec![None; ordered.outputs.len()]];
-    const KINDS: [&str; 2] = ["input", "output"];
-    for Symbol { target, name } in ordered.symbols {
-        let (kind, at) = match target {
-            SymbolTarget::Input(at) => (0, at),
-            SymbolTarget::Output(at) => (1, at),
-            _ => continue,
-        };
-        if names[kind].get_mut(at).is_none_or(|slot| slot.replace(name.into_owned()).is_some()) {
-            return Err(invalid(format!("{} {at} has a name too many", KINDS[kind])));
-        }
-    }
-    for (kind, names) in KINDS.iter().zip(&names) {
-        if let Some(at) = names.iter().position(Option::is_none) {
-            return Err(invalid(format!("{kind} {at} has no name: is the file cut off?")));
-        }
-    }
-    let [inputs, outputs] = names.map(|names| names.into_iter().flatten());
+        .map_err(|cause| Error::invalid(format!("{name}: {cause}")))?;
+    let counts = [ordered.input_count, ordered.outputs.len()];
+    let [inputs, outputs] = read_symbols(&name, &bytes, symbols_start, counts)?;
     let wire = |code: u32| Lit::from_index(code as usize);
     Ok(Circuit {
-        inputs: inputs.collect(),
+        inputs,
         gates: ordered.and_gates.iter().map(|gate| gate.inputs.map(wire)).collect(),
-        outputs: outputs.zip(ordered.outputs.into_iter().map(wire)).collect(),
+        outputs: outputs.into_iter().zip(ordered.outputs.into_iter().map(wire)).collect(),
     })
 }
 
@@ -72,7 +54,8 @@ fn with_plain_lines(text: &[u8]) -> Vec<u8> {
     lines.flat_map(|line| [line.trim_ascii_end(), b"\n"]).flatten().copied().collect()
 }
 
-fn parse(name: &str, bytes: &[u8]) -> Result<Aig<u32>> {
+/// The circuit with no names, and the place after its last gate.
+fn parse(name: &str, bytes: &[u8]) -> Result<(Aig<u32>, usize)> {
     let placed = |error: ParseError| match *error {
         InnerParseError::SyntaxError(error) => {
             Error::syntax(name, error.location.line as u64, error.location.column as u64, error.msg)
@@ -82,8 +65,8 @@ fn parse(name: &str, bytes: &[u8]) -> Result<Aig<u32>> {
     // The parser sets aside memory for whatever the header declares, so that is looked at first.
     macro_rules! parse_with {
         ($format:ident) => {{
-            let parser = $format::Parser::<u32>::from_read(bytes, Default::default());
-            let parser = parser.map_err(placed)?;
+            let open = |bytes| $format::Parser::<u32>::from_read(bytes, Default::default());
+            let parser = open(bytes).map_err(placed)?;
             let h = parser.header();
             let properties = [
                 h.bad_state_property_count,
@@ -98,10 +81,64 @@ fn parse(name: &str, bytes: &[u8]) -> Result<Aig<u32>> {
                 let cause = "the header declares more than the file holds: is it cut off?";
                 return Err(Error::syntax(name, 1, 1, cause));
             }
-            parser.parse().map_err(placed)?.into()
+            let end = end_of_gates(bytes, h.input_count, h.output_count, h.and_gate_count);
+            (open(&bytes[..end]).and_then(|parser| parser.parse()).map_err(placed)?.into(), end)
         }};
     }
     Ok(if bytes.starts_with(b"aag") { parse_with!(ascii) } else { parse_with!(binary) })
+}
+
+/// Where the symbol table starts, or the end of a file that is cut off before it.
+fn end_of_gates(bytes: &[u8], inputs: usize, outputs: usize, gates: usize) -> usize {
+    // In binary a gate is two numbers, and only the last byte of each has its top bit clear.
+    let (lines, numbers) = match bytes.starts_with(b"aag") {
+        true => (1 + inputs + outputs + gates, 0),
+        false => (1 + outputs, 2 * gates),
+    };
+    let after = |start: usize, count: usize, is_last: fn(u8) -> bool| {
+        let ends = (start..bytes.len()).filter(|&at| is_last(bytes[at])).map(|at| at + 1);
+        std::iter::once(start).chain(ends).nth(count).unwrap_or(bytes.len())
+    };
+    after(after(0, lines, |byte| byte == b'\n'), numbers, |byte| byte < 0x80)
+}
+
+/// The names of all inputs and of all outputs. The crate would insist on UTF-8 in the comments that
+/// follow, which may hold any bytes, and it panics in placing a name that is not UTF-8.
+fn read_symbols(
+    file: &str,
+    bytes: &[u8],
+    start: usize,
+    counts: [usize; 2],
+) -> Result<[Vec<String>; 2]> {
+    const KINDS: [&str; 2] = ["input", "output"];
+    let mut names = counts.map(|count| vec![None; count]);
+    let first_line = 1 + memchr::memchr_iter(b'\n', &bytes[..start]).count() as u64;
+    let lines = bytes[start..].split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_end);
+    for (line, number) in lines.zip(first_line..).take_while(|(line, _)| !line.starts_with(b"c")) {
+        let error = |cause: &str| Error::syntax(file, number, 1, cause);
+        let line = str::from_utf8(line).map_err(|_| error("this name is not in UTF-8"))?;
+        let symbol = line.split_once(' ').and_then(|(port, name)| {
+            let (letter, at) = port.split_at_checked(1)?;
+            let kind = KINDS.iter().position(|kind| kind.starts_with(letter))?;
+            Some((kind, at.parse::<usize>().ok()?, name))
+        });
+        match symbol {
+            None if line.is_empty() => {}
+            None => return Err(error("expected a name such as `i0 x` or `o0 y`, or `c`")),
+            Some((kind, at, name)) => match names[kind].get_mut(at) {
+                Some(slot @ None) => *slot = Some(name.to_owned()),
+                Some(_) => return Err(error(&format!("{} {at} has a second name", KINDS[kind]))),
+                None => return Err(error(&format!("there is no {} {at}", KINDS[kind]))),
+            },
+        }
+    }
+    for (kind, names) in KINDS.iter().zip(&names) {
+        if let Some(at) = names.iter().position(Option::is_none) {
+            let cause = format!("{file}: {kind} {at} has no name: is the file cut off?");
+            return Err(Error::invalid(cause));
+        }
+    }
+    Ok(names.map(|names| names.into_iter().flatten().collect()))
 }
 
 pub fn write(circuit: &Circuit, in_binary: bool, sink: &mut dyn Write) -> io::Result<()> {
@@ -146,5 +183,23 @@ mod tests {
             assert_eq!(circuit(text), circuit(plain), "{text:?}");
         }
         assert_eq!(circuit(plain).outputs[0].0, "c");
+    }
+
+    #[test]
+    fn comments_may_hold_any_bytes_and_a_bad_name_is_placed() {
+        let outcome = |symbols: &[u8]| {
+            read(Source::from_bytes("f", [b"aig 3 2 0 1 1\n7\n\x01\x03", symbols].concat()))
+        };
+        assert_eq!(outcome(b"i0 a\ni1 b\no0 c\ncn\0\0\0\xff\n\x80").unwrap().inputs, ["a", "b"]);
+        for (symbols, expected) in [
+            (&b"i0 a\ni1 \xcc\xfc\n"[..], "f:4:1: this name is not in UTF-8"),
+            (b"i0 a\ni0 b\n", "f:4:1: input 0 has a second name"),
+            (b"o1 a\n", "f:3:1: there is no output 1"),
+            (b"l0 a\n", "f:3:1: expected a name such as"),
+            (b"i0 a\ni1 b\n", "f: output 0 has no name"),
+        ] {
+            let message = outcome(symbols).unwrap_err().to_string();
+            assert!(message.starts_with(expected), "{message}");
+        }
     }
 }

@@ -144,7 +144,7 @@ fn each_fault_of_a_file_is_named() {
         ("o0 x", "o0 y", "there is a second output `y`"),
         ("i0 u", "i0 x", "the input `x` is no universal variable"),
         ("o1 y\n", "", "output 1 has no name"),
-        ("o1 y", "o0 y", "output 0 has a name too many"),
+        ("o1 y", "o0 y", "output 0 has a second name"),
         (
             "2 0\n2\n1\n3\ni0 u\no0 x\no1",
             "1 0\n2\n3\ni0 u\no0",
