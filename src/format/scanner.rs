@@ -237,6 +237,15 @@ impl Scanner {
         Ok(&bytes[..memchr::memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len())])
     }
 
+    /// Shows what is left of this line, as far as a line can be kept.
+    pub fn look_at_line(&mut self) -> Result<&[u8]> {
+        let mut most = LONGEST_WORD;
+        while most < LONGEST_LINE && self.look_ahead(most)?.len() == most {
+            most *= 2;
+        }
+        self.look_ahead(most)
+    }
+
     /// Takes as many plainly written literals and zeros as are at hand, which may be none. Gives
     /// the largest variable number among them.
     pub fn take_clauses(&mut self, clauses: &mut Clauses, threads: usize) -> Result<u32> {

@@ -92,7 +92,8 @@ fn a_spoiled_circuit_passes_only_if_it_still_wins() {
         let Some(mut circuit) = functions_of(&problem, Passes::all()) else { return };
         let Some(output) = random.choice(0..circuit.outputs.len()) else { return };
         let whole = file(&circuit, random.bool());
-        assert!(refusal(&problem, &whole[..random.usize(4..whole.len())]).is_some());
+        // Only the last line end can be cut off with no loss.
+        assert!(refusal(&problem, &whole[..random.usize(4..whole.len() - 1)]).is_some());
 
         let other =
             Lit::from_index(random.usize(..2 * (1 + circuit.inputs.len() + circuit.gates.len())));

@@ -9,6 +9,8 @@ use crate::formula::{Counting, Formula, ListKind, Lit, Statement, Var};
 
 /// The tasks that are known to be tasks even with more words after them.
 const KNOWN_TASKS: [&[u8]; 4] = [b"mc", b"wmc", b"pmc", b"pwmc"];
+/// What follows the `c` in any line that [`read_statement`] takes.
+const FIRST_WORDS: [&[u8]; 6] = [b"t", b"weights", b"MUST", b"p", b"ind", b"max"];
 
 /// What the comments so far have said.
 pub struct Comments {
@@ -55,16 +57,22 @@ impl Comments {
 fn refuse_no_break_spaces(scanner: &mut Scanner) -> Result<()> {
     const NO_BREAK_SPACE: &str = "\u{a0}";
     const SIGHT: usize = 64;
+    let has_one = |text: &[u8]| memchr::memmem::find(text, NO_BREAK_SPACE.as_bytes()).is_some();
+    let with_blanks = |text: &[u8]| String::from_utf8_lossy(text).replace(['\u{a0}', '\x0b'], " ");
     let start = scanner.look_ahead(SIGHT)?;
-    if memchr::memchr(NO_BREAK_SPACE.as_bytes()[1], start).is_none() {
+    // Prose may be of any length, and is not held in memory.
+    if start.len() == SIGHT
+        && let Some(word) = words(with_blanks(start).as_bytes()).nth(1)
+        && !FIRST_WORDS.iter().any(|known| known.starts_with(word))
+    {
         return Ok(());
     }
-    let start = String::from_utf8_lossy(start).into_owned();
-    let mut plain = Scanner::new(Source::from_bytes("", start.replace(NO_BREAK_SPACE, " ")));
-    if start.contains(NO_BREAK_SPACE)
-        && plain.word()? == b"c"
-        && !matches!(read_statement(&mut plain), Ok(None))
-    {
+    let line = scanner.look_at_line()?;
+    if !has_one(line) {
+        return Ok(());
+    }
+    let mut plain = Scanner::new(Source::from_bytes("", with_blanks(line)));
+    if plain.word()? == b"c" && !matches!(read_statement(&mut plain), Ok(None)) {
         return Err(scanner.error("this counting line has a no-break space in place of a blank"));
     }
     Ok(())

@@ -128,6 +128,14 @@ fn errors_name_the_place_and_the_cause() {
         ("p cnf 1 0\nc p weight 1\n", "2:13: expected a weight"),
         ("p cnf 1 0\nc ind 1 2147483648 0\n", "2:9: the number is out of range"),
         ("p cnf 1 0\nc p\u{a0}show 1 0\n", "2:1: this counting line has a no-break space"),
+        (
+            &format!("c ind {}2\u{a0}0\np cnf 2 0\n", "1 ".repeat(5000)),
+            "1:1: this counting line has a no",
+        ),
+        (
+            &format!("c{}t mc\u{a0}\np cnf 2 0\n", " ".repeat(99)),
+            "1:1: this counting line has a no",
+        ),
         ("p cnf 2 2\n1 2\nx1 2 0\n", "3:1: the clause before this XOR has no closing 0"),
         ("p cnf 2 2\nx1 2\nx1 0\n", "3:1: the XOR of line 2 has no closing 0"),
         ("p cnf 2 1\nx", "2:2: the XOR of line 2 has no closing 0"),
