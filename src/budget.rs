@@ -86,6 +86,18 @@ impl Limits {
         (turn as u64 + 1).is_multiple_of(POLL_EVERY) && self.reached()
     }
 
+    /// The items, or only the first ones if the run has to end. What is built from them is then
+    /// not whole, so the caller must ask [`Limits::go_on`] afterwards.
+    pub fn watch<I: IntoIterator>(&self, items: I) -> impl Iterator<Item = I::Item> {
+        let turns = items.into_iter().enumerate();
+        turns.take_while(|&(turn, _)| !self.reached_in(turn)).map(|(_, item)| item)
+    }
+
+    /// `None` once the run has to end, for `?` after [`Limits::watch`] or another long step.
+    pub fn go_on(&self) -> Option<()> {
+        (!self.is_interrupted()).then_some(())
+    }
+
     pub fn stopped(&self) -> Option<Stop> {
         self.stopped.get().copied()
     }
@@ -198,9 +210,11 @@ impl<'a> Budget<'a> {
         self.spent >= self.allowed
     }
 
-    /// Pays for setting up, unless that leaves no steps or needs memory that is not there.
+    /// Pays for setting up, unless that leaves no steps, needs memory that is not there, or comes too late.
     pub fn affords(&mut self, steps: usize, bytes: usize) -> bool {
-        let fits = (steps as u64) < self.left() && self.limits.has_room(bytes);
+        let fits = (steps as u64) < self.left()
+            && !self.limits.is_interrupted()
+            && self.limits.has_room(bytes);
         if fits {
             self.spend(steps);
         }

@@ -47,6 +47,12 @@ impl<'a> Allowance<'a> {
         self.spent >= self.allowed
     }
 
+    /// `None` if the caller has asked to stop, for a loop in its `turn` that pays only at its end.
+    #[inline]
+    pub fn go_on_in(&self, turn: usize) -> Option<()> {
+        (!((turn as u64 + 1).is_multiple_of(POLL_EVERY) && (self.stop)())).then_some(())
+    }
+
     /// Asks the caller whether to stop. If so, no step is left.
     #[cold]
     pub(super) fn poll(&mut self) {

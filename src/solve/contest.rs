@@ -2,7 +2,7 @@
 
 use super::certificate::{Certificate, certify};
 use super::circuit::Values;
-use super::extraction::{Extraction, extract};
+use super::extraction::{Extraction, STEPS_PER_LITERAL, extract};
 use super::game::{Game, Outcome};
 use super::problem::Problem;
 use super::race::Procedure::{self, *};
@@ -51,6 +51,11 @@ impl Form {
         Form { problem: Problem::new(prefix, clauses), extraction: None }
     }
 
+    /// With no more steps than these, finding the circuit of so many literals leaves none for a race.
+    pub fn least_steps(literals: usize) -> u64 {
+        (STEPS_PER_LITERAL * literals) as u64
+    }
+
     /// The steps that finding the circuit will take, roughly, unless it has been found.
     pub fn setup(&self) -> u64 {
         let literals = self.problem.clauses.lits.len() as u64;
@@ -79,6 +84,7 @@ pub fn decide(
     for form in forms.iter_mut().filter(|form| form.extraction.is_none()) {
         form.extraction = extract(&form.problem, allowance);
     }
+    (!allowance.stop()()).then_some(())?;
     let is_long = allowance.left() > LONG_RACE;
     let workload = if is_long { Workload::LongCalls } else { Workload::ShortCalls };
     let (mut entries, mut owners) = (Vec::new(), Vec::new());

@@ -30,7 +30,7 @@ const GUESS_STEPS: usize = 300;
 /// A second order is tried if the first defines less than this percentage of what it might.
 const ENOUGH_DEFINED: usize = 90;
 /// What taking a clause through the extraction counts as, in steps for each literal.
-const STEPS_PER_LITERAL: usize = 30;
+pub const STEPS_PER_LITERAL: usize = 30;
 
 /// Clauses by their position in the problem.
 type Positions = SmallVec<[u32; 4]>;
@@ -190,7 +190,8 @@ impl<'a> Extractor<'a> {
         positions.clone().filter(|&at| problem.clause(at).len() == 1).for_each(|at| self.offer(at));
         let lits = order.iter().flat_map(|var| [var.lit(true), var.lit(false)]);
         self.one_sided.extend(lits.filter(|&lit| problem.holding(!lit).is_empty()));
-        for &var in order {
+        for (turn, &var) in order.iter().enumerate() {
+            allowance.go_on_in(turn)?;
             while self.define_next() {
                 allowance.spend(std::mem::take(&mut self.search.steps));
                 (!allowance.is_exhausted()).then_some(())?;
@@ -204,6 +205,7 @@ impl<'a> Extractor<'a> {
         for at in positions.filter(|&at| !self.is_gone[at as usize]) {
             let wire = found.disjunction(problem.clause(at), None);
             found.constraints.push((at, wire));
+            allowance.go_on_in(found.constraints.len())?;
         }
         let mut wires: Vec<Lit> = found.constraints.iter().map(|&(_, wire)| wire).collect();
         found.matrix = and_by_level(&mut found.circuit, &mut wires);

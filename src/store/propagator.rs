@@ -54,18 +54,20 @@ impl Propagator {
         if !budget.affords(Propagator::setup(db), bytes) {
             return None;
         }
-        let mut rooms = vec![0; db.lit_limit()];
-        db.clauses().flat_map(|clause| clause.iter().take(2)).for_each(|l| rooms[l.index()] += 1);
+        let (mut rooms, limits) = (vec![0; db.lit_limit()], budget.limits());
+        limits
+            .watch(db.clauses())
+            .flat_map(|clause| clause.iter().take(2))
+            .for_each(|l| rooms[l.index()] += 1);
+        limits.go_on()?;
         let blank = Watch { blocker: Lit::from_index(0), id: ClauseId::FIRST, start: 0, len: 0 };
         let mut watches = Lists::with_room(rooms.into_iter(), blank);
         let (mut filler, mut arena) = (watches.filler(), Vec::with_capacity(db.literal_count()));
-        for (count, id) in db.ids().enumerate() {
+        for id in limits.watch(db.ids()) {
             copy(db, id, &mut arena, |list, watch| filler.push(list, watch));
-            if budget.limits().reached_in(count) {
-                return None;
-            }
         }
         drop(filler);
+        limits.go_on()?;
         Some(Propagator {
             watches,
             arena,

@@ -47,7 +47,7 @@ pub(super) fn find(
     // A literal of a long clause is likelier to be the problem's own than the encoder's.
     let mut ranks = vec![Some(0); db.lit_limit()];
     budget.spend(cost::select(db.literal_count()));
-    for clause in db.clauses().filter(|clause| clause.len() > 2) {
+    for clause in budget.limits().watch(db.clauses()).filter(|clause| clause.len() > 2) {
         clause
             .iter()
             .for_each(|lit| ranks[lit.index()] = ranks[lit.index()].max(Some(clause.len())));
@@ -80,7 +80,7 @@ fn all_subsets(db: &Database, budget: &mut Budget) -> Vec<Cardinality> {
     let (mut covered, mut found) = (vec![false; db.next_id().index()], Vec::new());
     let mut patience = Patience::for_looking(db.literal_count(), budget);
     budget.spend(db.clause_count());
-    for id in db.ids().filter(|&id| (3..=longest).contains(&db.len(id))) {
+    for id in budget.limits().watch(db.ids()).filter(|&id| (3..=longest).contains(&db.len(id))) {
         let seed = db.clause(id);
         // With one literal more, each is in all the subsets but one.
         if covered[id.index()] || seed.iter().any(|&lit| db.count(lit) < seed.len()) {

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use crate::budget::{Budget, Patience};
+use crate::budget::{Budget, Limits, Patience};
 
 /// The steps of one search in a list of neighbours.
 const SEARCH: usize = 3;
@@ -15,27 +15,28 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// Edges may be repeated, but may not be loops.
-    pub fn new(nodes: usize, edges: &[[u32; 2]]) -> Graph {
+    /// Edges may be repeated, but may not be loops. There is no graph if the run has to end first.
+    pub fn new(nodes: usize, edges: &[[u32; 2]], limits: &Limits) -> Option<Graph> {
         let mut starts = vec![0u32; nodes + 1];
         edges.iter().flatten().for_each(|&node| starts[node as usize + 1] += 1);
         (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
         let (mut unsorted, mut ends) = (vec![0; 2 * edges.len()], starts.clone());
-        for &[a, b] in edges {
+        for &[a, b] in limits.watch(edges) {
             debug_assert_ne!(a, b);
             for (from, to) in [(a, b), (b, a)] {
                 unsorted[ends[from as usize] as usize] = to;
                 ends[from as usize] += 1;
             }
         }
+        limits.go_on()?;
         let mut graph = Graph { starts: vec![0], neighbours: Vec::with_capacity(unsorted.len()) };
-        for range in starts.windows(2) {
+        for range in limits.watch(starts.windows(2)) {
             let list = &mut unsorted[range[0] as usize..range[1] as usize];
             list.sort_unstable();
             graph.neighbours.extend(list.chunk_by(u32::eq).map(|run| run[0]));
             graph.starts.push(graph.neighbours.len() as u32);
         }
-        graph
+        limits.go_on().map(|()| graph)
     }
 
     pub fn nodes(&self) -> std::ops::Range<u32> {
@@ -94,10 +95,10 @@ impl Graph {
     ) -> Vec<Vec<u32>> {
         let is_usable = |node: u32| self.degree(node) >= 2 && rank(node).is_some();
         let mut starts: Vec<u32> = self.nodes().filter(|&node| is_usable(node)).collect();
-        starts.sort_by_key(|&node| Reverse(rank(node)));
+        starts.sort_by_cached_key(|&node| Reverse(rank(node)));
         budget.spend(SEARCH * starts.len());
         let (mut covered, mut cliques) = (vec![false; self.neighbours.len()], Vec::new());
-        for first in starts {
+        for first in budget.limits().watch(starts) {
             let mut open: Vec<(u32, usize)> = (self.neighbours(first).iter().copied())
                 .zip(self.starts[first as usize] as usize..)
                 .filter(|&(second, at)| !covered[at] && is_usable(second) && wanted(first, second))
@@ -250,7 +251,7 @@ mod tests {
         const NODES: u32 = 9;
         for_all(300, vec([0..NODES, 0..NODES], 0..60), |mut edges| {
             edges.retain(|[a, b]| a != b);
-            let graph = Graph::new(NODES as usize, &edges);
+            let graph = Graph::new(NODES as usize, &edges, &Limits::default()).unwrap();
             let joined =
                 |a: u32, b: u32| a == b || edges.contains(&[a, b]) || edges.contains(&[b, a]);
             let is_clique = |set: &[u32]| set.iter().all(|&a| set.iter().all(|&b| joined(a, b)));

@@ -40,14 +40,19 @@ pub struct Structure {
 impl Structure {
     /// What can be found within the budget.
     pub fn find(db: &Database, budget: &mut Budget) -> Structure {
+        Structure::search(db, budget).unwrap_or_default()
+    }
+
+    fn search(db: &Database, budget: &mut Budget) -> Option<Structure> {
+        let limits = budget.limits();
         let bytes = 16 * db.literal_count() + 64 * db.var_limit();
         if !budget.affords(db.literal_count() + cost::select(db.lit_limit()), bytes) {
-            return Structure::default();
+            return None;
         }
         let binaries = db.clauses().filter(|clause| clause.len() == 2);
         let binaries: Vec<[u32; 2]> =
             binaries.map(|pair| [node(!pair[0]), node(!pair[1])]).collect();
-        let direct = Graph::new(db.lit_limit(), &binaries);
+        let direct = Graph::new(db.lit_limit(), &binaries, limits)?;
         // With no binary clause, one literal propagates nothing.
         let mut propagator = if binaries.is_empty() { None } else { Propagator::new(db, budget) };
 
@@ -57,15 +62,22 @@ impl Structure {
         let hidden = std::mem::take(&mut candidates.hidden_exclusions);
         let exclusions = match hidden.is_empty() {
             true => None,
-            false => Some(Graph::new(db.lit_limit(), &[binaries, hidden].concat())),
+            false => Some(Graph::new(db.lit_limit(), &[binaries, hidden].concat(), limits)?),
         };
+        limits.go_on()?;
         let domains = Domains::select(db, &candidates.list, budget);
         let exclusive = candidates.list.into_iter().filter(|domain| domain.exclusive);
         let choices = exclusive.map(|domain| domain.values).collect();
 
+        limits.go_on()?;
         let graphs = (&direct, exclusions.as_ref());
         let cardinalities = cardinalities::find(db, &domains, graphs, propagator.as_mut(), budget);
-        Structure { exclusions: exclusions.unwrap_or(direct), domains, choices, cardinalities }
+        Some(Structure {
+            exclusions: exclusions.unwrap_or(direct),
+            domains,
+            choices,
+            cardinalities,
+        })
     }
 
     /// Whether the values of domains are a fair part of the formula's variables.
@@ -96,7 +108,7 @@ impl Structure {
     /// when the two must differ.
     pub fn rivals(&self, budget: &mut Budget) -> Graph {
         let (mut edges, mut met) = (Vec::new(), Vec::new());
-        for (own, domain) in self.domains.iter().enumerate() {
+        for (own, domain) in budget.limits().watch(self.domains.iter().enumerate()) {
             for &value in &domain.values {
                 let excluded = self.exclusions.neighbours(node(value));
                 budget.spend(1 + 2 * excluded.len());
@@ -112,7 +124,7 @@ impl Structure {
             }
             met.clear();
         }
-        Graph::new(self.domains.len(), &edges)
+        Graph::new(self.domains.len(), &edges, budget.limits()).unwrap_or_default()
     }
 }
 

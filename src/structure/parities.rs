@@ -31,7 +31,7 @@ pub struct Parity {
 pub fn find(db: &Database, budget: &mut Budget) -> Vec<Parity> {
     let longest = budget.tunables().parity_length;
     budget.spend(2 * db.clause_count());
-    let fitting = db.ids().filter(|&id| (3..=longest).contains(&db.len(id)));
+    let fitting = budget.limits().watch(db.ids()).filter(|&id| (3..=longest).contains(&db.len(id)));
     // A parity has two clauses on its whole scope, so a small table of hashes rules out most others.
     let words = (db.clause_count() / CLAUSES_PER_WORD).next_power_of_two();
     let mut seen = vec![0u64; words];

@@ -31,25 +31,29 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
 }
 
 /// What each literal implies by a binary clause: where its list starts, and the lists end to end.
-fn implications(store: &Store, budget: &mut Budget) -> (Vec<u32>, Vec<Lit>) {
+fn implications(store: &Store, budget: &mut Budget) -> Option<(Vec<u32>, Vec<Lit>)> {
+    let limits = budget.limits();
     let binaries = store.ids().filter(|&id| store.len(id) == 2).map(|id| store.clause(id));
     let mut offsets = vec![0; store.lit_limit() + 2];
-    binaries.clone().flatten().for_each(|&lit| offsets[(!lit).index() + 2] += 1);
+    limits.watch(binaries.clone()).flatten().for_each(|&lit| offsets[(!lit).index() + 2] += 1);
+    limits.go_on()?;
     (1..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
     let mut implied = vec![Lit::from_index(0); offsets[offsets.len() - 1] as usize];
-    for (false_lit, lit) in binaries.flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])]) {
+    for (false_lit, lit) in
+        limits.watch(binaries).flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])])
+    {
         let next = &mut offsets[(!false_lit).index() + 1];
         implied[*next as usize] = lit;
         *next += 1;
     }
     budget.spend(cost::sweep(store.next_id().index()) + implied.len());
-    (offsets, implied)
+    limits.go_on().map(|()| (offsets, implied))
 }
 
 /// Tarjan's algorithm without recursion. Gives the components of several literals, each sorted.
 fn components(store: &Store, starts: &[Lit], budget: &mut Budget) -> Option<Vec<Vec<Lit>>> {
     const CLOSED: u32 = u32::MAX;
-    let (offsets, implied) = implications(store, budget);
+    let (offsets, implied) = implications(store, budget)?;
     let successors = |lit: Lit| {
         implied[offsets[lit.index()] as usize..offsets[lit.index() + 1] as usize].iter().copied()
     };

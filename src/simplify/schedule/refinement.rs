@@ -61,7 +61,8 @@ impl Schedule<'_, '_, '_> {
         let steps = steps.saturating_add(input.as_ref().map_or(0, |input| input.form.setup()));
         let mut finding = None;
         self.runner.run(Pass::Refine, steps, |store, budget| {
-            let wants_present = forms != Forms::Input || input.is_none();
+            let wants_present = (forms != Forms::Input || input.is_none())
+                && budget.left() > Form::least_steps(store.literal_count());
             let mut present = wants_present.then(|| refine::form(store, budget)).flatten();
             let input = input.map(|input| &mut input.form);
             finding = refine::search(store, budget, input, present.as_mut(), terms);

@@ -80,7 +80,7 @@ impl FormulaGraph {
             }
             nodes.clear();
         }
-        this.graph = Graph::new(this.colours.len(), &edges);
+        this.graph = Graph::new(this.colours.len(), &edges, budget.limits())?;
         Some(this)
     }
 
