@@ -37,7 +37,8 @@ pub struct SolveOptions {
     /// Literals to take as true. In a QBF they must be in the outermost existential block. A proof
     /// then covers only the simplifying, which knows nothing of them but that they are frozen.
     pub assume: Vec<Lit>,
-    /// Whether to find [`Solved::functions`]. It goes with neither of the two above.
+    /// Whether to find [`Solved::functions`]. It goes with neither of the two above. Listing models
+    /// and incremental solving give no functions, and do not look at it.
     pub functions: bool,
 }
 
