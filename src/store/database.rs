@@ -3,7 +3,7 @@
 //! A stored clause is sorted, universally reduced, and never changes: a shorter one gets a new,
 //! higher id. "Everything past this id" is thus all that an incremental pass has to remember.
 
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 
 use serde::Serialize;
 
@@ -248,16 +248,24 @@ impl Database {
             let live_before = self.headers[..cursor.index()].iter().filter(|header| header.len > 0);
             *cursor = ClauseId(live_before.count() as u32);
         }
-        self.headers.retain(|header| header.len > 0);
-        let mut end = 0;
-        for header in &mut self.headers {
+        // The literals between two gaps are moved together. They go to just before `end`.
+        let (mut run, mut end) = (0..0, 0);
+        let mut flush = |run: Range<usize>, end: usize| {
+            if run.end != end {
+                self.arena.copy_within(run.clone(), end - run.len());
+            }
+        };
+        self.headers.retain_mut(|header| {
             let (start, len) = (header.start as usize, header.len as usize);
-            if start != end {
-                self.arena.copy_within(start..start + len, end);
+            if len > 0 && start != run.end {
+                flush(std::mem::replace(&mut run, start..start), end);
             }
             header.start = end as u32;
+            run.end += len;
             end += len;
-        }
+            len > 0
+        });
+        flush(run, end);
         self.arena.truncate(end);
     }
 

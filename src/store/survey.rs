@@ -43,23 +43,51 @@ impl Survey {
             Piece { first, start, lits, ends, headers }
         }));
         let work = || {
-            let (mut counts, mut irregular) = (vec![0; variables.lit_limit()], Vec::new());
+            let (mut tally, mut irregular) = (Tally::new(variables.lit_limit()), Vec::new());
             let take = || pieces.lock().unwrap_or_else(PoisonError::into_inner).next();
             while let Some(piece) = take() {
-                piece.lits.iter().for_each(|lit| counts[lit.index()] += 1);
+                tally.count(piece.lits);
                 piece.sort(variables, &mut irregular);
             }
-            vec![(counts, irregular)]
+            vec![(tally, irregular)]
         };
         let helpers = threads.min(MOST_THREADS).min(ends.len() / PIECE).saturating_sub(1);
-        let mut shares = threads::together(helpers, work, work).into_iter();
-        let (mut counts, mut irregular) = shares.next().expect("this thread has a share");
-        for (more_counts, more_irregular) in shares {
-            counts.iter_mut().zip(more_counts).for_each(|(count, more)| *count += more);
+        let (mut counts, mut irregular) = (vec![0; variables.lit_limit()], Vec::new());
+        for (tally, more_irregular) in threads::together(helpers, work, work) {
+            tally.add_to(&mut counts);
             irregular.extend(more_irregular);
         }
         irregular.sort_unstable();
         Survey { headers: headers.into_vec(), counts, irregular }
+    }
+}
+
+/// Counts literals in a byte each, so that four times as many stay in the cache.
+struct Tally {
+    bytes: Vec<u8>,
+    /// A literal for each time that its byte has wrapped round.
+    carries: Vec<Lit>,
+}
+
+impl Tally {
+    fn new(lit_limit: usize) -> Tally {
+        Tally { bytes: vec![0; lit_limit], carries: Vec::new() }
+    }
+
+    fn count(&mut self, lits: &[Lit]) {
+        let bytes = &mut self.bytes[..];
+        for &lit in lits {
+            let byte = &mut bytes[lit.index()];
+            *byte = byte.wrapping_add(1);
+            if *byte == 0 {
+                self.carries.push(lit);
+            }
+        }
+    }
+
+    fn add_to(self, counts: &mut [u32]) {
+        counts.iter_mut().zip(self.bytes).for_each(|(count, byte)| *count += u32::from(byte));
+        self.carries.iter().for_each(|lit| counts[lit.index()] += 1 << u8::BITS);
     }
 }
 
@@ -93,5 +121,21 @@ fn sort(clause: &mut [Lit]) {
             (*a, *b) = ordered(*a, *b);
         }
         _ => clause.sort_unstable(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tally_counts_beyond_a_byte() {
+        let expected = [0, 1, 255, 256, 257, 1000];
+        let (mut tally, mut counts) = (Tally::new(expected.len()), [0; 6]);
+        for (at, &times) in expected.iter().enumerate() {
+            tally.count(&vec![Lit::from_index(at); times as usize]);
+        }
+        tally.add_to(&mut counts);
+        assert_eq!(counts, expected);
     }
 }
