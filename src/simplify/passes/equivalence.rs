@@ -8,6 +8,9 @@ use crate::budget::{Budget, cost};
 use crate::formula::{Lit, Var};
 use crate::store::{ClauseId, Cursor, Store};
 
+/// Enough for their cache misses to overlap, and few enough for what they fetch to stay in the cache.
+const PEELED_AT_ONCE: usize = 512;
+
 pub fn run(store: &mut Store, budget: &mut Budget) {
     let cursor = store.cursor(module_path!());
     let first = store.position(cursor);
@@ -19,7 +22,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
         return store.seek(cursor, store.next_id());
     }
     if !budget
-        .affords(cost::sweep(store.lit_limit()), 80 * store.lit_limit() + 8 * store.clause_count())
+        .affords(cost::sweep(store.lit_limit()), 80 * store.lit_limit() + 24 * store.clause_count())
     {
         return;
     }
@@ -34,20 +37,57 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
 fn implications(store: &Store, budget: &mut Budget) -> Option<(Vec<u32>, Vec<Lit>)> {
     let limits = budget.limits();
     let binaries = store.ids().filter(|&id| store.len(id) == 2).map(|id| store.clause(id));
+    // Each implication with the literal that it starts from, and then with its place. Finding that
+    // and putting it there are separate loops, in which cache misses overlap.
+    let mut edges: Vec<(u32, Lit)> = Vec::new();
+    for pair in limits.watch(binaries) {
+        edges.extend([(0, 1), (1, 0)].map(|(from, to)| ((!pair[from]).index() as u32, pair[to])));
+    }
     let mut offsets = vec![0; store.lit_limit() + 2];
-    limits.watch(binaries.clone()).flatten().for_each(|&lit| offsets[(!lit).index() + 2] += 1);
+    limits.watch(&edges).for_each(|&(from, _)| offsets[from as usize + 2] += 1);
     limits.go_on()?;
     (1..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
-    let mut implied = vec![Lit::from_index(0); offsets[offsets.len() - 1] as usize];
-    for (false_lit, lit) in
-        limits.watch(binaries).flat_map(|pair| [(pair[0], pair[1]), (pair[1], pair[0])])
-    {
-        let next = &mut offsets[(!false_lit).index() + 1];
-        implied[*next as usize] = lit;
-        *next += 1;
+    for (target, _) in limits.watch(&mut edges) {
+        let next = &mut offsets[*target as usize + 1];
+        *target = std::mem::replace(next, *next + 1);
     }
+    limits.go_on()?;
+    offsets.pop();
+    let mut implied = vec![Lit::from_index(0); edges.len()];
+    limits.watch(edges).for_each(|(place, lit)| implied[place as usize] = lit);
     budget.spend(cost::sweep(store.next_id().index()) + implied.len());
     limits.go_on().map(|()| (offsets, implied))
+}
+
+/// The literals that lead to no cycle: each implies nothing, or only earlier ones.
+///
+/// A search in depth waits for one cache miss after another. Here those of a whole layer overlap.
+fn peel(offsets: &[u32], implied: &[Lit], budget: &mut Budget) -> Option<Vec<Lit>> {
+    let mut degrees: Vec<u32> = offsets.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let ends = (0..degrees.len()).filter(|&at| degrees[at] == 0).map(Lit::from_index);
+    let (mut peeled, mut done): (Vec<Lit>, usize) = (ends.collect(), 0);
+    budget.spend(cost::select(degrees.len()));
+    let (mut spans, mut sources) = (Vec::new(), Vec::new());
+    while done < peeled.len() {
+        let batch = done..peeled.len().min(done + PEELED_AT_ONCE);
+        done = batch.end;
+        // What implies a literal is the negation of what its negation implies.
+        let span = |&lit: &Lit| offsets[(!lit).index()]..offsets[(!lit).index() + 1];
+        spans.extend(peeled[batch].iter().map(span));
+        budget.spend(spans.len());
+        sources.extend(spans.drain(..).flatten().map(|at| !implied[at as usize]));
+        budget.spend(sources.len());
+        for source in sources.drain(..) {
+            degrees[source.index()] -= 1;
+            if degrees[source.index()] == 0 {
+                peeled.push(source);
+            }
+        }
+        if budget.is_exhausted() {
+            return None;
+        }
+    }
+    Some(peeled)
 }
 
 /// Tarjan's algorithm without recursion. Gives the components of several literals, each sorted.
@@ -59,6 +99,12 @@ fn components(store: &Store, starts: &[Lit], budget: &mut Budget) -> Option<Vec<
     };
     // For an open literal, the least height in `open` that it reaches. 0 is for one not yet met.
     let mut low = vec![0; store.lit_limit()];
+    if budget.tunables().is_large(store.literal_count()) {
+        // A cycle through a literal is mirrored by one through its negation.
+        for lit in peel(&offsets, &implied, budget)? {
+            (low[lit.index()], low[(!lit).index()]) = (CLOSED, CLOSED);
+        }
+    }
     let (mut open, mut path, mut components) = (Vec::new(), Vec::new(), Vec::new());
     for &start in starts {
         let mut entering = (low[start.index()] == 0).then_some(start);
@@ -146,8 +192,32 @@ fn substitute(store: &mut Store, cursor: Cursor, components: Vec<Vec<Lit>>, budg
 
 #[cfg(test)]
 mod tests {
-    use crate::simplify::Pass;
-    use crate::simplify::tests::after;
+    use proptest::collection::vec;
+
+    use crate::formula::{Formula, Var};
+    use crate::simplify::tests::{after, certified};
+    use crate::simplify::{Options, Pass, Passes};
+    use crate::testing::for_all;
+
+    #[test]
+    fn peeling_a_large_formula_loses_no_cycle() {
+        for_all(500, vec([(1..14usize, 0..2), (1..14usize, 0..2)], 1..24), |pairs| {
+            let mut formula = Formula::new();
+            for pair in pairs {
+                let lits = pair.map(|(at, sign)| Var::from_index(at).lit(sign == 1));
+                formula.add_clause(&lits).unwrap();
+            }
+            let [peeled, whole] = [0, usize::MAX].map(|large| {
+                let passes = Passes::none().with(Pass::Equivalence);
+                let mut options = Options { passes, ..Options::default() };
+                options.tunables.schedule_large = large;
+                let result = certified(&formula, &options);
+                let is_open = result.verdict != false.into();
+                is_open.then_some(result.stats.after.variables)
+            });
+            assert_eq!(peeled, whole);
+        });
+    }
 
     #[test]
     fn a_cycle_of_implications_becomes_its_first_literal() {

@@ -13,7 +13,7 @@ use super::passes::judge::{group, narrow};
 use super::passes::peek::Peeker;
 use super::passes::*;
 use super::runner::Runner;
-use crate::budget::Budget;
+use crate::budget::{Budget, cost};
 use crate::store::{Excerpt, Store};
 use crate::structure::Structure;
 use crate::tunables::Tunables;
@@ -35,6 +35,8 @@ type Plan = [(Step, u64)];
 const MILLION: u64 = 1_000_000;
 /// After a search for equivalences that found none, the other passes work this many times as long.
 const EQUIVALENCE_PAUSE: u64 = 8;
+/// The units for blocked clauses in a large formula, after a search that did not pay.
+const BLOCKED_TRIAL: u64 = 2;
 
 /// The most steps of one search for structure, however much it finds.
 const SEARCH_STEPS: u64 = 8 * MILLION;
@@ -72,6 +74,8 @@ struct Schedule<'s, 'r, 'a> {
     excess: usize,
     /// The count of steps until which no equivalences are searched for.
     equivalence_due: u64,
+    /// Whether the last search for blocked clauses took off literals at a fair price.
+    blocked_pays: bool,
     input: Option<refinement::Input>,
 }
 
@@ -126,6 +130,7 @@ pub fn run(runner: &mut Runner) {
         wide_unit,
         excess: 0,
         equivalence_due: 0,
+        blocked_pays: true,
         input: None,
         runner,
     };
@@ -180,9 +185,8 @@ impl Schedule<'_, '_, '_> {
         loop {
             let (size, start) = (self.size(), self.runner.spent());
             changed |= self.take(step, part);
-            let (gain, cost) = (size.saturating_sub(self.size()), self.runner.spent() - start);
-            let is_fair = cost <= (gain * self.tunables.schedule_price) as u64;
-            if !is_fair || 2 * cost < part || self.runner.spent() >= end {
+            let cost = self.runner.spent() - start;
+            if !self.has_paid(size, cost) || 2 * cost < part || self.runner.spent() >= end {
                 return changed;
             }
             part = (2 * part).min(end - self.runner.spent());
@@ -228,8 +232,24 @@ impl Schedule<'_, '_, '_> {
         let excess = self.excess;
         self.repeat(steps, |this, left| {
             this.runner.run(Pass::Eliminate, left - left / 4, |s, b| eliminate::run(s, b, excess))
-                | this.runner.run(Pass::Blocked, left / 4, blocked::run)
+                | this.remove_blocked(left / 4)
         })
+    }
+
+    /// On a large formula, blocked clauses do not share in the steps that elimination has earned.
+    fn remove_blocked(&mut self, steps: u64) -> bool {
+        let (size, start) = (self.size(), self.runner.spent());
+        let setup = cost::select(self.runner.store().var_limit()) as u64;
+        let is_on_trial = self.tunables.is_large(size) && !self.blocked_pays;
+        let steps = if is_on_trial { steps.min(setup + BLOCKED_TRIAL * self.unit) } else { steps };
+        let changed = self.runner.run(Pass::Blocked, steps, blocked::run);
+        self.blocked_pays = changed && self.has_paid(size, self.runner.spent() - start);
+        changed
+    }
+
+    /// Whether the literals taken off since the formula had this size are worth so many steps.
+    fn has_paid(&self, size: usize, cost: u64) -> bool {
+        cost <= (size.saturating_sub(self.size()) * self.tunables.schedule_price) as u64
     }
 
     /// Alternates `work` and the cheap passes to a fixpoint, or until the steps are spent.
