@@ -12,12 +12,16 @@ struct Watch {
     /// Another literal of the clause. If it is true, the clause need not be read.
     blocker: Lit,
     id: ClauseId,
+    /// The place of the clause's first literal in the arena, or [`BINARY`].
     start: u32,
-    len: u32,
 }
+
+/// The start of a clause that is not in the arena, since its two watches say all of it.
+const BINARY: u32 = 0;
 
 pub struct Propagator {
     watches: Lists<Watch>,
+    /// Each clause after its length. The watches take most of the memory, so they do not hold that.
     arena: Vec<Lit>,
     enabled: Vec<bool>,
     is_true: Vec<bool>,
@@ -33,12 +37,14 @@ pub struct Propagator {
 fn copy(db: &Database, id: ClauseId, arena: &mut Vec<Lit>, mut push: impl FnMut(usize, Watch)) {
     let clause = db.clause(id);
     let &[first, second, ..] = clause else { return };
-    let (start, len) = (arena.len() as u32, clause.len() as u32);
-    if len > 2 {
+    let mut start = BINARY;
+    if clause.len() > 2 {
+        arena.push(Lit::from_index(clause.len()));
+        start = arena.len() as u32;
         arena.extend_from_slice(clause);
     }
-    push(first.index(), Watch { blocker: second, id, start, len });
-    push(second.index(), Watch { blocker: first, id, start, len });
+    push(first.index(), Watch { blocker: second, id, start });
+    push(second.index(), Watch { blocker: first, id, start });
 }
 
 impl Propagator {
@@ -60,9 +66,10 @@ impl Propagator {
             .flat_map(|clause| clause.iter().take(2))
             .for_each(|l| rooms[l.index()] += 1);
         limits.go_on()?;
-        let blank = Watch { blocker: Lit::from_index(0), id: ClauseId::FIRST, start: 0, len: 0 };
+        let blank = Watch { blocker: Lit::from_index(0), id: ClauseId::FIRST, start: BINARY };
         let mut watches = Lists::with_room(rooms.into_iter(), blank);
-        let (mut filler, mut arena) = (watches.filler(), Vec::with_capacity(db.literal_count()));
+        let mut arena = Vec::with_capacity(db.literal_count() + db.clause_count());
+        let mut filler = watches.filler();
         for id in limits.watch(db.ids()) {
             copy(db, id, &mut arena, |list, watch| filler.push(list, watch));
         }
@@ -184,9 +191,10 @@ impl Propagator {
             if self.is_true[watch.blocker.index()] || !self.enabled[watch.id.index()] {
                 continue;
             }
-            if watch.len > 2 {
-                steps += 2 + watch.len as usize / 16;
-                let clause = &mut self.arena[watch.start as usize..][..watch.len as usize];
+            if watch.start != BINARY {
+                let len = self.arena[watch.start as usize - 1].index();
+                steps += 2 + len / 16;
+                let clause = &mut self.arena[watch.start as usize..][..len];
                 watch.blocker = if clause[0] == falsified { clause[1] } else { clause[0] };
                 if self.is_true[watch.blocker.index()] {
                     continue;
