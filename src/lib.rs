@@ -82,6 +82,7 @@ mod format;
 mod formula;
 mod memory;
 mod qcsp;
+mod queue;
 mod relation;
 mod sat;
 mod simplify;

@@ -4,11 +4,11 @@
 //! left then is packed into bits.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 use super::kernel;
 use crate::budget::{Budget, cost};
 use crate::formula::Var;
+use crate::queue::Queue;
 
 /// The sum of the variables, which are ascending, is odd or even.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -143,7 +143,9 @@ impl Triangle {
         // A variable's weight is the total length of its rows. It is brought up to date when it comes
         // first, so all start at 0.
         let vars = (0..holders.len()).filter(|&var| !holders[var].is_empty()).map(Var::from_index);
-        let mut queue: BinaryHeap<_> = vars.map(|var| (rank(var), Reverse(0), var)).collect();
+        let mut first: Vec<_> = vars.map(|var| (rank(var), Reverse(0), var)).collect();
+        first.sort_by_key(|&(rank, ..)| rank);
+        let mut queue = Queue::new(first);
         while let Some((_, Reverse(believed), var)) = queue.pop() {
             let mut rows = std::mem::take(&mut holders[var.index()]);
             budget.spend(cost::LOOK_UP + cost::REWRITE * rows.len());

@@ -7,11 +7,11 @@
 //! the resolvents among the other clauses needless.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 use super::subsume;
 use crate::budget::{Budget, cost};
 use crate::formula::{Clauses, Lit, Var};
+use crate::queue::Queue;
 use crate::store::{ClauseId, Store};
 use crate::structure::Structure;
 use crate::structure::gates::{Gate, GateFinder, Ids, define_by_table};
@@ -38,16 +38,21 @@ pub fn run(store: &mut Store, budget: &mut Budget, excess: usize) {
         return;
     }
     let reader = store.reader(module_path!());
-    let score = |store: &Store, var: Var| store.count(var.lit(true)) * store.count(var.lit(false));
+    let score = |store: &Store, var: Var| {
+        (store.count(var.lit(true)) as u32).saturating_mul(store.count(var.lit(false)) as u32)
+    };
     let changed = |var: Var| [true, false].iter().any(|&v| store.is_unseen(reader, var.lit(v)));
     let candidates = store.vars().filter(|&var| store.is_dispensable(var) && changed(var));
-    let mut queue: BinaryHeap<_> =
-        candidates.map(|var| Reverse((score(store, var), var))).collect();
-    if queue.is_empty() {
+    let mut first: Vec<_> = candidates.map(|var| Reverse((score(store, var), var))).collect();
+    if first.is_empty() {
         return;
     }
     let mut queued = vec![false; store.var_limit()];
-    queue.iter().for_each(|Reverse((_, var))| queued[var.index()] = true);
+    first.iter().for_each(|Reverse((_, var))| queued[var.index()] = true);
+    // The variables are in order already, and a sort by their few different scores is quick.
+    first.sort_by_key(|&Reverse((score, _))| score);
+    first.reverse();
+    let mut queue = Queue::new(first);
     let mut eliminator = Eliminator::new(store, excess);
     while let Some(Reverse((known, var))) = queue.pop() {
         budget.spend(cost::LOOK_UP);

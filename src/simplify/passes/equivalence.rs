@@ -8,8 +8,8 @@ use crate::budget::{Budget, cost};
 use crate::formula::{Lit, Var};
 use crate::store::{ClauseId, Cursor, Store};
 
-/// Enough for their cache misses to overlap, and few enough for what they fetch to stay in the cache.
-const PEELED_AT_ONCE: usize = 512;
+/// Work that misses the cache is done in loops over this many items, in which the misses overlap.
+const BATCH: usize = 512;
 
 pub fn run(store: &mut Store, budget: &mut Budget) {
     let cursor = store.cursor(module_path!());
@@ -22,7 +22,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
         return store.seek(cursor, store.next_id());
     }
     if !budget
-        .affords(cost::sweep(store.lit_limit()), 80 * store.lit_limit() + 24 * store.clause_count())
+        .affords(cost::sweep(store.lit_limit()), 80 * store.lit_limit() + 8 * store.clause_count())
     {
         return;
     }
@@ -37,24 +37,25 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
 fn implications(store: &Store, budget: &mut Budget) -> Option<(Vec<u32>, Vec<Lit>)> {
     let limits = budget.limits();
     let binaries = store.ids().filter(|&id| store.len(id) == 2).map(|id| store.clause(id));
-    // Each implication with the literal that it starts from, and then with its place. Finding that
-    // and putting it there are separate loops, in which cache misses overlap.
-    let mut edges: Vec<(u32, Lit)> = Vec::new();
-    for pair in limits.watch(binaries) {
-        edges.extend([(0, 1), (1, 0)].map(|(from, to)| ((!pair[from]).index() as u32, pair[to])));
-    }
     let mut offsets = vec![0; store.lit_limit() + 2];
-    limits.watch(&edges).for_each(|&(from, _)| offsets[from as usize + 2] += 1);
+    limits.watch(binaries.clone()).flatten().for_each(|&lit| offsets[(!lit).index() + 2] += 1);
     limits.go_on()?;
     (1..offsets.len()).for_each(|at| offsets[at] += offsets[at - 1]);
-    for (target, _) in limits.watch(&mut edges) {
-        let next = &mut offsets[*target as usize + 1];
-        *target = std::mem::replace(next, *next + 1);
+    let mut implied = vec![Lit::from_index(0); offsets[offsets.len() - 1] as usize];
+    // Each implication with the literal that it starts from, and then with its place.
+    let mut edges: Vec<(usize, Lit)> = Vec::new();
+    let mut binaries = limits.watch(binaries).peekable();
+    while binaries.peek().is_some() {
+        for pair in binaries.by_ref().take(BATCH) {
+            edges.extend([((!pair[0]).index(), pair[1]), ((!pair[1]).index(), pair[0])]);
+        }
+        for (target, _) in &mut edges {
+            let next = &mut offsets[*target + 1];
+            *target = std::mem::replace(next, *next + 1) as usize;
+        }
+        edges.drain(..).for_each(|(place, lit)| implied[place] = lit);
     }
-    limits.go_on()?;
     offsets.pop();
-    let mut implied = vec![Lit::from_index(0); edges.len()];
-    limits.watch(edges).for_each(|(place, lit)| implied[place as usize] = lit);
     budget.spend(cost::sweep(store.next_id().index()) + implied.len());
     limits.go_on().map(|()| (offsets, implied))
 }
@@ -69,7 +70,7 @@ fn peel(offsets: &[u32], implied: &[Lit], budget: &mut Budget) -> Option<Vec<Lit
     budget.spend(cost::select(degrees.len()));
     let (mut spans, mut sources) = (Vec::new(), Vec::new());
     while done < peeled.len() {
-        let batch = done..peeled.len().min(done + PEELED_AT_ONCE);
+        let batch = done..peeled.len().min(done + BATCH);
         done = batch.end;
         // What implies a literal is the negation of what its negation implies.
         let span = |&lit: &Lit| offsets[(!lit).index()]..offsets[(!lit).index() + 1];
