@@ -71,7 +71,7 @@ tunables! {
     schedule_literals "schedule.literals" 4_000_000, 1..=MANY,
         "Budgets double up to this many literals of the input, and go on growing where they pay"
     schedule_large "schedule.large" 4_000_000, 0..=MANY,
-        "Beyond this many literals, peeks and the search for structure start with an excerpt"
+        "Beyond this many literals, peeks and the searches for structure and parities start with an excerpt"
     schedule_price "schedule.price" 300, 0..=1_000_000,
         "The most steps for each literal taken off at which they do"
     schedule_rounds "schedule.rounds" 3, 0..=100,

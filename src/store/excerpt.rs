@@ -61,6 +61,15 @@ impl Excerpt {
         Excerpt { db, sources }
     }
 
+    /// The excerpt by which to judge whether a search of the whole is worth it, if there is the memory.
+    pub fn sample(whole: &Database, budget: &mut Budget) -> Option<Excerpt> {
+        /// The smallest formula that counts as large is this many times the sample.
+        const SAMPLES_IN_LARGE: usize = 8;
+        let literals = budget.tunables().schedule_large / SAMPLES_IN_LARGE;
+        let fits = budget.limits().has_room(Excerpt::BYTES * literals);
+        fits.then(|| Excerpt::new(whole, literals, 0, budget))
+    }
+
     /// The literal of the whole formula that this one stands for.
     pub fn source(&self, lit: Lit) -> Lit {
         self.sources[lit.var().index()].lit(lit.is_positive())

@@ -42,9 +42,6 @@ const BLOCKED_TRIAL: u64 = 2;
 const SEARCH_STEPS: u64 = 8 * MILLION;
 const SEARCH_STEPS_PER_LITERAL: u64 = 40;
 
-/// The smallest formula that counts as large is this many times the excerpt that is searched first.
-const EXCERPTS_IN_LARGE: usize = 8;
-
 const SAT: Step = Call(Pass::Sat, sat::run);
 const WALK: Step = Call(Pass::Walk, walk::run);
 const VIVIFY: Step = Call(Pass::Vivify, vivify::run);
@@ -110,12 +107,10 @@ impl Findings {
 
 /// Whether a large formula looks worth a search for structure, which first indexes all its clauses.
 fn excerpt_has_structure(store: &Store, budget: &mut Budget) -> bool {
-    let literals = budget.tunables().schedule_large / EXCERPTS_IN_LARGE;
-    budget.limits().has_room(Excerpt::BYTES * literals) && {
-        let excerpt = Excerpt::new(store, literals, 0, budget);
+    Excerpt::sample(store, budget).is_some_and(|excerpt| {
         let found = budget.lend(budget.left() / 8, |budget| Structure::find(&excerpt, budget));
         found.is_substantial(&excerpt, budget.tunables())
-    }
+    })
 }
 
 pub fn run(runner: &mut Runner) {

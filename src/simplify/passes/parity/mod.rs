@@ -11,12 +11,19 @@ mod proof;
 use crate::budget::{Budget, cost};
 use crate::formula::{Clauses, HashMap, Lit, Var};
 use crate::relation::linear::{Equation, Triangle};
-use crate::store::Store;
+use crate::store::{Database, Excerpt, Store};
 use crate::structure::Structure;
 use crate::structure::parities::{self, Parity};
 
+/// The percentage of its literals that makes an excerpt mostly parities.
+const MOSTLY: usize = 75;
+
 pub fn run(store: &mut Store, budget: &mut Budget, structure: &Structure) {
-    let mut parities = budget.lend(budget.left() / 2, |budget| parities::find(store, budget));
+    let mut parities = budget.lend(budget.left() / 2, |budget| {
+        let is_small = !budget.tunables().is_large(store.literal_count());
+        let is_promising = is_small || excerpt_is_promising(store, budget);
+        if is_promising { parities::find(store, budget) } else { Vec::new() }
+    });
     parities.extend(parities::of_counts(structure));
     if parities.is_empty() || !affords_tables(store, budget) {
         return;
@@ -26,6 +33,33 @@ pub fn run(store: &mut Store, budget: &mut Budget, structure: &Structure) {
     }
     let spans = (0..parities.len()).map(|at| at..at + 1).collect();
     eliminate(store, budget, parities, spans);
+}
+
+/// Whether a part of a large formula is mostly parities, or has some that sum to a unit or an
+/// equivalence. Those of an adder, for one, only define their outputs.
+fn excerpt_is_promising(whole: &Database, budget: &mut Budget) -> bool {
+    let Some(excerpt) = Excerpt::sample(whole, budget) else { return false };
+    let parities = parities::find(&excerpt, budget);
+    let written = parities.iter().map(|parity| parity.lits.len() << (parity.lits.len() - 1));
+    if 100 * written.sum::<usize>() >= MOSTLY * excerpt.literal_count() {
+        return true;
+    }
+    let equations: Vec<Equation> = parities.chunks(1).map(equation).collect();
+    let vars = equations.iter().flat_map(|equation| &equation.vars).copied().collect();
+    Triangle::new(equations, excerpt.var_limit(), |var| excerpt.level(var), budget).is_some_and(
+        |triangle| {
+            let values = solutions(&triangle, excerpt.var_limit(), parities.len(), budget);
+            triangle.contradiction().is_some() || !short_sums(vars, &values, budget).is_empty()
+        },
+    )
+}
+
+/// For each variable, its values in 64 random solutions.
+fn solutions(triangle: &Triangle, var_limit: usize, seed: usize, budget: &mut Budget) -> Vec<u64> {
+    let mut random = fastrand::Rng::with_seed(seed as u64);
+    let mut values: Vec<u64> = (0..var_limit).map(|_| random.u64(..)).collect();
+    triangle.complete(&mut values, budget);
+    values
 }
 
 /// Takes each XOR line of the input as one equation, whatever its length. No pass may have changed
@@ -64,9 +98,7 @@ fn eliminate(store: &mut Store, budget: &mut Budget, parities: Vec<Parity>, span
     if system.refute(store, budget) {
         return;
     }
-    let mut random = fastrand::Rng::with_seed(system.parities.len() as u64);
-    let mut values: Vec<u64> = (0..store.var_limit()).map(|_| random.u64(..)).collect();
-    system.triangle.complete(&mut values, budget);
+    let mut values = solutions(&system.triangle, store.var_limit(), system.parities.len(), budget);
     system.set_joints(&mut values);
     if let Some(model) = model_among(store, &values, budget) {
         store.satisfy(&model);
@@ -194,10 +226,48 @@ impl System {
 
 #[cfg(test)]
 mod tests {
-    use crate::formula::Verdict;
-    use crate::simplify::Pass;
-    use crate::simplify::tests::{after, alone};
+    use crate::formula::{Formula, Verdict};
+    use crate::simplify::tests::{after, alone, certified};
+    use crate::simplify::{Options, Pass, Passes, Simplified};
     use crate::testing::encodings::xor;
+
+    /// The result of the pass where 8,000 literals count as large.
+    fn as_large(text: &str) -> Simplified {
+        let passes = Passes::none().with(Pass::Parity);
+        let mut options = Options { passes, ..Options::default() };
+        options.tunables.schedule_large = 8000;
+        let formula = Formula::parse(text).unwrap();
+        assert!(options.tunables.is_large(formula.clauses.lits.len()));
+        certified(&formula, &options)
+    }
+
+    #[test]
+    fn a_large_system_is_refuted_though_no_excerpt_shows_it() {
+        // The vertices of a Möbius ladder. Each edge is in two, and an odd number of them are odd.
+        const RUNGS: i32 = 401;
+        let rim = |at: i32| 1 + at % (2 * RUNGS);
+        let rung = |at: i32| (2 * RUNGS + 1 + at % RUNGS) * if at == 0 { -1 } else { 1 };
+        let text: String =
+            (0..2 * RUNGS).map(|at| xor(&[rim(at), rim(at + 1), rung(at)])).collect();
+        assert_eq!(as_large(&text).verdict, Verdict::False);
+    }
+
+    #[test]
+    fn among_many_other_clauses_parities_are_searched_only_if_an_excerpt_has_short_sums() {
+        let steps_and_changes = |last: i32| {
+            let cell = |v: i32| {
+                let others =
+                    (1..=4).map(|at| format!("{} {} {} {} 0 ", v + at, v + 6, v + 7, v + 8));
+                let parities = [xor(&[v + 1, v + 2, v + 3]), xor(&[v + 1, v + last, v + 4])];
+                parities.into_iter().chain(others).collect::<String>()
+            };
+            let text: String = (0..400).map(|at| cell(8 * at)).collect();
+            let stats = as_large(&text).stats.passes.remove(0);
+            (stats.steps, stats.changes)
+        };
+        let (searched, skipped) = (steps_and_changes(2), steps_and_changes(5));
+        assert!(searched.1 >= 400 && 4 * skipped.0 < searched.0, "{searched:?} {skipped:?}");
+    }
 
     #[test]
     fn equations_that_add_up_to_a_contradiction_refute() {
