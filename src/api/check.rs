@@ -52,7 +52,14 @@ pub fn check(
     mut certificate: Source,
     result: Option<&Formula>,
 ) -> Result<Checked> {
-    let kind = Kind::of(problem, &mut certificate)?;
+    let mut kind = Kind::of(problem, &mut certificate)?;
+    // A few short binary proofs read as either, and only DRAT goes with a result.
+    if result.is_some()
+        && kind == Kind::Lrat
+        && format::lrat::could_be_binary_drat(certificate.peek()?)
+    {
+        kind = Kind::Clausal;
+    }
     if result.is_some() && kind != Kind::Clausal {
         return Err(Error::invalid(format!("--result needs a DRAT or QRAT proof, not {kind}")));
     }

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use super::binary::{self, MORE, Record};
 use super::{Scanner, Source};
 use crate::error::{Error, Result};
-use crate::formula::Lit;
+use crate::formula::{HashSet, Lit};
 
 /// The number of a clause.
 pub type Id = u32;
@@ -57,24 +57,42 @@ fn is_text_lrat(head: &[u8], clauses: usize) -> bool {
     }
 }
 
-/// In DRAT every list starts with a letter. A list of hints does so only by chance.
-fn is_binary_lrat(head: &[u8], clauses: usize) -> bool {
-    let whole = head.strip_suffix(&[0]).unwrap_or(head);
-    let lists: Vec<&[u8]> = whole.split(|&byte| byte == 0).take_while(|&l| l != b"a").collect();
-    let new_id_length = |list: &[u8]| {
-        let numbers = list.strip_prefix(b"a")?;
-        let length = 1 + numbers.iter().take(5).position(|&byte| byte < MORE)?;
-        let groups = numbers[..length].iter().rev();
+/// Whether each list of a binary proof starts with a letter, as in DRAT. Hints do so only by chance.
+pub fn could_be_binary_drat(head: &[u8]) -> bool {
+    lists(head).take_while(|&list| list != b"a").all(|list| matches!(list, [b'a' | b'd', ..]))
+}
+
+fn lists(head: &[u8]) -> impl Iterator<Item = &[u8]> {
+    head.strip_suffix(&[0]).unwrap_or(head).split(|&byte| byte == 0)
+}
+
+/// The numbers in a list, with `None` for any that cannot be an id.
+fn ids(list: &[u8]) -> impl Iterator<Item = Option<usize>> {
+    list.split_inclusive(|&byte| byte < MORE).map(|bytes| {
+        let groups = bytes.iter().rev();
         let code = groups.fold(0, |code, byte| code << 7 | u64::from(byte & !MORE));
-        (code % 2 == 0 && code / 2 > clauses as u64).then_some(1 + length)
-    };
-    let first_addition = lists.iter().find(|list| list.starts_with(b"a"));
-    let has_hints = lists.iter().any(|list| !matches!(list, [b'a' | b'd', ..]));
-    let ends_in_empty_clause =
-        matches!(lists[..], [.., last, [b'd', ..]] if new_id_length(last) == Some(last.len()));
-    let is_all_in_sight = head.len() < super::HEAD && whole.len() < head.len();
-    first_addition.is_some_and(|list| new_id_length(list).is_some())
-        && (has_hints || (ends_in_empty_clause && is_all_in_sight))
+        (bytes.len() <= 5 && code % 2 == 0).then_some((code / 2) as usize)
+    })
+}
+
+fn is_binary_lrat(head: &[u8], clauses: usize) -> bool {
+    let lists: Vec<&[u8]> = lists(head).collect();
+    let new_id = |list: &[u8]| ids(list.strip_prefix(b"a")?).next()?.filter(|&id| id > clauses);
+    if lists.iter().find(|list| list.starts_with(b"a")).is_none_or(|list| new_id(list).is_none()) {
+        return false;
+    }
+    if !could_be_binary_drat(head) {
+        return true;
+    }
+    // The id 50 is coded as `d`, so the empty clause with its hints can look like a unit and a deletion.
+    let [ref earlier @ .., last, hints @ [b'd', ..]] = lists[..] else { return false };
+    let Some(own) = new_id(last).filter(|_| ids(&last[1..]).count() == 1) else { return false };
+    let added: HashSet<usize> = earlier.iter().filter_map(|list| new_id(list)).collect();
+    let is_known = |id: usize| id <= clauses || (id < own && added.contains(&id));
+    let is_all_in_sight = head.len() < super::HEAD && head.ends_with(&[0]);
+    is_all_in_sight
+        && !earlier.iter().any(|&list| list == b"a")
+        && ids(hints).all(|hint| hint.is_some_and(is_known))
 }
 
 /// Hands the steps to `take` until it has had enough, and keeps none.
@@ -173,5 +191,37 @@ impl<'a> Writer<'a> {
             self.out.write_all(digits.format(number).as_bytes())?;
             self.out.write_all(b" ")
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Problem, check};
+
+    #[test]
+    fn a_unit_and_a_deletion_are_told_from_an_empty_clause_and_its_hints() {
+        // The empty clause 61, from the clauses 50 and 51.
+        assert!(recognise(b"a\x7a\0\x64\x66\0", 60));
+        for drat in [
+            &b"a\x7a\0\x64\x66\0a\0"[..], // The empty clause follows.
+            b"a\x7a\0\x64\x7a\0",         // The deleted clause has the unit in it,
+            b"a\x7a\0\x64\x67\0",         // or a negative literal,
+            b"a\x7e\0\x64\x7c\0",         // or a number that no clause has.
+        ] {
+            assert!(!recognise(drat, 60), "{drat:?}");
+        }
+        assert!(!recognise(b"a\x7a\0\x64\x02\0", 2));
+    }
+
+    #[test]
+    fn a_proof_that_could_be_either_is_drat_if_it_has_a_result() {
+        let others: String = (1..=48).map(|var| format!("{var} 60 0\n")).collect();
+        let problem = Problem::parse(format!("{others}49 0\n49 0\n")).unwrap();
+        let result = crate::Formula::parse(format!("{others}49 0\n61 0\n")).unwrap();
+        let proof = b"a\x7a\0\x64\x62\0";
+        assert!(recognise(proof, 50));
+        let checked = check(&problem, Source::from_bytes("p", &proof[..]), Some(&result)).unwrap();
+        assert!(checked.verified, "{}", checked.explanation);
     }
 }
