@@ -12,7 +12,9 @@ use crate::error::{Error, Result};
 use crate::formula::Lit;
 
 pub const MORE: u8 = 0x80;
-const MOST_BITS: u32 = 35;
+/// The longest coding of a number.
+pub const MOST_BYTES: usize = 5;
+const MOST_BITS: u32 = 7 * MOST_BYTES as u32;
 
 /// A step, with its signed numbers as literals.
 pub struct Record<'a> {

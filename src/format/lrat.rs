@@ -71,7 +71,7 @@ fn ids(list: &[u8]) -> impl Iterator<Item = Option<usize>> {
     list.split_inclusive(|&byte| byte < MORE).map(|bytes| {
         let groups = bytes.iter().rev();
         let code = groups.fold(0, |code, byte| code << 7 | u64::from(byte & !MORE));
-        (bytes.len() <= 5 && code % 2 == 0).then_some((code / 2) as usize)
+        (bytes.len() <= binary::MOST_BYTES && code % 2 == 0).then_some((code / 2) as usize)
     })
 }
 

@@ -44,14 +44,20 @@ fn excerpt_is_promising(whole: &Database, budget: &mut Budget) -> bool {
     if 100 * written.sum::<usize>() >= MOSTLY * excerpt.literal_count() {
         return true;
     }
-    let equations: Vec<Equation> = parities.chunks(1).map(equation).collect();
+    let equations = parities.chunks(1).map(equation).collect();
+    let Some((triangle, vars)) = triangulate(&excerpt, equations, budget) else { return false };
+    let values = solutions(&triangle, excerpt.var_limit(), parities.len(), budget);
+    triangle.contradiction().is_some() || !short_sums(vars, &values, budget).is_empty()
+}
+
+/// The equations with the innermost variables eliminated first, and the variables that they had.
+fn triangulate(
+    db: &Database,
+    equations: Vec<Equation>,
+    budget: &mut Budget,
+) -> Option<(Triangle, Vec<Var>)> {
     let vars = equations.iter().flat_map(|equation| &equation.vars).copied().collect();
-    Triangle::new(equations, excerpt.var_limit(), |var| excerpt.level(var), budget).is_some_and(
-        |triangle| {
-            let values = solutions(&triangle, excerpt.var_limit(), parities.len(), budget);
-            triangle.contradiction().is_some() || !short_sums(vars, &values, budget).is_empty()
-        },
-    )
+    Some((Triangle::new(equations, db.var_limit(), |var| db.level(var), budget)?, vars))
 }
 
 /// For each variable, its values in 64 random solutions.
@@ -86,14 +92,8 @@ fn affords_tables(store: &Store, budget: &mut Budget) -> bool {
 }
 
 fn eliminate(store: &mut Store, budget: &mut Budget, parities: Vec<Parity>, spans: Vec<Span>) {
-    let equations: Vec<Equation> =
-        spans.iter().map(|span| equation(&parities[span.clone()])).collect();
-    let vars = equations.iter().flat_map(|equation| &equation.vars).copied().collect();
-    let Some(triangle) =
-        Triangle::new(equations, store.var_limit(), |var| store.level(var), budget)
-    else {
-        return;
-    };
+    let equations = spans.iter().map(|span| equation(&parities[span.clone()])).collect();
+    let Some((triangle, vars)) = triangulate(store, equations, budget) else { return };
     let system = System { parities, spans, triangle };
     if system.refute(store, budget) {
         return;
