@@ -52,14 +52,7 @@ pub fn check(
     mut certificate: Source,
     result: Option<&Formula>,
 ) -> Result<Checked> {
-    let mut kind = Kind::of(problem, &mut certificate)?;
-    // A few short binary proofs read as either, and only DRAT goes with a result.
-    if result.is_some()
-        && kind == Kind::Lrat
-        && format::lrat::could_be_binary_drat(certificate.peek()?)
-    {
-        kind = Kind::Clausal;
-    }
+    let kind = Kind::of(problem, &mut certificate, result)?;
     if result.is_some() && kind != Kind::Clausal {
         return Err(Error::invalid(format!("--result needs a DRAT or QRAT proof, not {kind}")));
     }
@@ -93,7 +86,7 @@ pub fn check(
 /// read, or the writer fails.
 pub fn trim(problem: &Problem, mut proof: Source, lrat: &mut dyn Write) -> Result<Checked> {
     let (formula, name) = (propositional(problem)?, proof.name().to_owned());
-    let steps = match Kind::of(problem, &mut proof)? {
+    let steps = match Kind::of(problem, &mut proof, None)? {
         Kind::Clausal => steps::read(proof)?,
         Kind::Lrat => {
             let mut steps = Steps::default();
@@ -117,7 +110,7 @@ enum Kind {
 }
 
 impl Kind {
-    fn of(problem: &Problem, certificate: &mut Source) -> Result<Kind> {
+    fn of(problem: &Problem, certificate: &mut Source, result: Option<&Formula>) -> Result<Kind> {
         let head = certificate.peek()?;
         Ok(if judgement::is_proof(head) {
             Kind::Judgements
@@ -125,6 +118,9 @@ impl Kind {
             Kind::Functions
         } else if solution::recognise(head) {
             Kind::Solution
+        } else if result.is_some() && format::lrat::could_be_binary_drat(head) {
+            // A few short binary proofs read as LRAT too, but only DRAT goes with a result.
+            Kind::Clausal
         } else if format::lrat::recognise(head, problem.to_formula()?.clauses().len()) {
             Kind::Lrat
         } else {

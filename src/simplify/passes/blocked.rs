@@ -11,8 +11,13 @@ use crate::budget::{Budget, cost};
 use crate::formula::Lit;
 use crate::store::{ClauseId, Store};
 
+/// The steps that a run takes before it looks at a clause.
+pub fn setup(store: &Store) -> usize {
+    cost::select(store.var_limit())
+}
+
 pub fn run(store: &mut Store, budget: &mut Budget) {
-    if !budget.affords(cost::select(store.var_limit()), 24 * store.var_limit()) {
+    if !budget.affords(setup(store), 24 * store.var_limit()) {
         return;
     }
     let reader = store.reader(module_path!());

@@ -13,7 +13,7 @@ use super::passes::judge::{group, narrow};
 use super::passes::peek::Peeker;
 use super::passes::*;
 use super::runner::Runner;
-use crate::budget::{Budget, cost};
+use crate::budget::Budget;
 use crate::store::{Excerpt, Store};
 use crate::structure::Structure;
 use crate::tunables::Tunables;
@@ -234,7 +234,7 @@ impl Schedule<'_, '_, '_> {
     /// On a large formula, blocked clauses do not share in the steps that elimination has earned.
     fn remove_blocked(&mut self, steps: u64) -> bool {
         let (size, start) = (self.size(), self.runner.spent());
-        let setup = cost::select(self.runner.store().var_limit()) as u64;
+        let setup = blocked::setup(self.runner.store()) as u64;
         let is_on_trial = self.tunables.is_large(size) && !self.blocked_pays;
         let steps = if is_on_trial { steps.min(setup + BLOCKED_TRIAL * self.unit) } else { steps };
         let changed = self.runner.run(Pass::Blocked, steps, blocked::run);
