@@ -45,7 +45,7 @@ def scale(tmp_path, binary, *parts):
 def test_every_part_measures_the_real_binary(tmp_path, prejudge):
     parts = ["start", "copy", "peek", "chain", "stop", "huge"]
     lines = scale(tmp_path, prejudge, *parts).stdout.split("\n")
-    assert sum(" met " in line or " MISSED " in line for line in lines) == 12, lines
+    assert sum(" met " in line or " MISSED " in line for line in lines) == 15, lines
 
 
 def test_every_cnf_shape_is_set_against_cadical(tmp_path, prejudge):

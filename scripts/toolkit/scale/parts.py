@@ -17,6 +17,8 @@ _REPEAT_SECONDS = 20
 _STARTS = 200
 _FINISHED = (0, 10, 20)
 _STOPPED = ("miter", "colouring", "synthesis")
+# A signal that comes before prejudge has set its handlers ends it.
+_EARLIEST_SIGNAL_SECONDS = 0.5
 
 
 class RunError(Exception):
@@ -142,15 +144,22 @@ def _huge(bench: Bench) -> Iterator[Result]:
 
 
 def _stop(bench: Bench) -> Iterator[Result]:
-    """Limits that fall all over a run, and so in most of its passes."""
+    """Limits and signals that fall all over a run, and so in most of its passes."""
     for name in _STOPPED:
         file = bench.file(name, 10 * bench.scaled(shapes.SHAPES[name].size // 10))
-        whole = bench.once([bench.prejudge, "-q", file, bench.output]).wall_seconds
-        delays = []
-        for limit in (whole * share for share in (0.2, 0.4, 0.6, 0.8)):
-            command = [bench.prejudge, "-q", f"--time-limit={limit}", file, bench.output]
-            delays.append(bench.once(command).wall_seconds - limit)
-        yield Result(f"{name}: seconds past a limit", max(delays), 1, f"worst of {len(delays)}")
+        command = [bench.prejudge, "-q", file, bench.output]
+        whole = bench.once(command).wall_seconds
+        delays: dict[str, list[float]] = {"limit": [], "signal": []}
+        for share in (0.2, 0.4, 0.6, 0.8):
+            limit = whole * share
+            limited = bench.once([*command, f"--time-limit={limit}"])
+            delays["limit"].append(limited.wall_seconds - limit)
+            # Halfway between the limits, to meet other passes.
+            moment = max(whole * (share - 0.1), _EARLIEST_SIGNAL_SECONDS)
+            signalled = bench.once(["timeout", "--preserve-status", str(moment), *command])
+            delays["signal"].append(signalled.wall_seconds - moment)
+        for cause, waits in delays.items():
+            yield Result(f"{name}: seconds past a {cause}", max(waits), 1, f"worst of {len(waits)}")
 
 
 def _peek(bench: Bench) -> Iterator[Result]:
