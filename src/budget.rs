@@ -159,6 +159,11 @@ pub mod cost {
     /// Storing or removing one literal of a clause, with its occurrence list and its counts.
     pub const REWRITE: usize = 4;
 
+    /// How many short clauses one of this length counts as, where the work is priced by the clause.
+    pub const fn in_short_clauses(length: usize) -> usize {
+        1 + length / 16
+    }
+
     /// Going once through a table with this many entries. Several fit in a cache line.
     pub const fn sweep(entries: usize) -> usize {
         entries / 4

@@ -4,7 +4,7 @@
 //! prenex form", Theorem A.2): a search over the judgement's variables, with a lemma for each
 //! closed branch.
 
-use crate::formula::{Clauses, Lit};
+use crate::formula::{Clauses, HashSet, Lit};
 
 /// Appends to `lemmas` clauses that each follow by unit propagation from the premises and the
 /// lemmas before them, and after which `goal` does too.
@@ -13,32 +13,28 @@ use crate::formula::{Clauses, Lit};
 /// If the premises do not entail the goal, which is a fault in the calling pass.
 pub fn case_lemmas(premises: &Clauses, goal: &[Lit], lemmas: &mut Clauses) {
     let open: Vec<&[Lit]> = premises.iter().collect();
-    let mut falsified = goal.to_vec();
-    close_branch(&open, &mut goal.to_vec(), &mut falsified, lemmas);
+    close_branch(&open, &mut goal.to_vec(), goal.iter().copied().collect(), lemmas);
 }
 
 fn close_branch(
     premises: &[&[Lit]],
     branch: &mut Vec<Lit>,
-    falsified: &mut Vec<Lit>,
+    mut falsified: HashSet<Lit>,
     lemmas: &mut Clauses,
 ) {
     let mut open = premises.to_vec();
-    let Some(split) = propagate(&mut open, falsified) else { return };
-    let height = falsified.len();
+    let Some(split) = propagate(&mut open, &mut falsified) else { return };
+    let with = |lit: Lit| falsified.iter().copied().chain([lit]).collect();
     branch.push(split);
-    falsified.push(split);
-    close_branch(&open, branch, falsified, lemmas);
+    close_branch(&open, branch, with(split), lemmas);
     lemmas.push(branch);
     branch.pop();
     // That lemma propagates the other value, so the other branch needs no literal of its own.
-    falsified.truncate(height);
-    falsified.push(!split);
-    close_branch(&open, branch, falsified, lemmas);
+    close_branch(&open, branch, with(!split), lemmas);
 }
 
 /// Propagates, and drops satisfied clauses. Gives a literal to split on, or `None` on a conflict.
-fn propagate(open: &mut Vec<&[Lit]>, falsified: &mut Vec<Lit>) -> Option<Lit> {
+fn propagate(open: &mut Vec<&[Lit]>, falsified: &mut HashSet<Lit>) -> Option<Lit> {
     loop {
         let height = falsified.len();
         let mut shortest = None;
@@ -51,7 +47,7 @@ fn propagate(open: &mut Vec<&[Lit]>, falsified: &mut Vec<Lit>) -> Option<Lit> {
             let mut free = clause.iter().filter(|lit| !falsified.contains(lit));
             let first = *free.next()?;
             match free.count() {
-                0 => falsified.push(!first),
+                0 => _ = falsified.insert(!first),
                 more if shortest.is_none_or(|(fewest, _)| more < fewest) => {
                     shortest = Some((more, first));
                 }

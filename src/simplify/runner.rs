@@ -91,8 +91,8 @@ impl<'r, 'a> Runner<'r, 'a> {
         work(self.store, &mut budget);
         #[cfg(test)]
         self.store.assert_invariants();
-        // Most passes set up a table or two by variable.
-        budget.spend(16 + cost::sweep(variables));
+        // Most passes set up a table or two by variable, and tidying goes through the levels.
+        budget.spend(16 + cost::sweep(variables) + cost::skim(self.store.level_limit()));
 
         let stats = &mut self.stats[pass as usize];
         stats.calls += 1;

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::bookmarks::UNSEEN_BY_ALL;
 use super::variables::Variables;
 use super::{Level, Lists};
-use crate::budget::Limits;
+use crate::budget::{Budget, Limits, cost};
 use crate::formula::{Lit, Var};
 
 /// A clause in the store. Ids hold until the store is tidied, between passes.
@@ -87,6 +87,13 @@ impl Database {
     pub fn clause(&self, id: ClauseId) -> &[Lit] {
         let header = &self.headers[id.index()];
         &self.arena[header.start as usize..][..header.len as usize]
+    }
+
+    /// The literals, for a caller that may go through all of them. The budget pays for that.
+    #[inline]
+    pub fn read(&self, id: ClauseId, budget: &mut Budget) -> &[Lit] {
+        budget.spend(cost::skim(self.len(id)));
+        self.clause(id)
     }
 
     /// The length, or zero if the clause was removed.
@@ -204,7 +211,7 @@ impl Database {
     pub(super) fn clear(&mut self) {
         self.headers.iter_mut().for_each(|header| header.len = 0);
         self.variables.counts.fill(0);
-        self.variables.populations.fill(0);
+        self.variables.populations.clear();
         self.changes += self.clause_count as u64 + 1;
         (self.clause_count, self.literal_count) = (0, 0);
     }

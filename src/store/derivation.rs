@@ -9,7 +9,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::Store;
-use crate::budget::Limits;
+use crate::budget::{Limits, cost};
 use crate::formula::{Clauses, Lit, Var};
 
 /// A literal that is always true. A derivation leaves it out of what it writes, as it does `FALSE`.
@@ -22,8 +22,8 @@ pub type Part = Range<usize>;
 /// What happens between two clauses of a refutation.
 enum Event {
     Forget(Part),
-    /// The universal literal is struck from the clause before.
-    Reduce(Lit),
+    /// This many universal literals are struck from the start of the clause before.
+    Reduce(usize),
 }
 
 /// Steps of a proof that are not yet written. Fresh variables come after the store's.
@@ -32,7 +32,11 @@ pub struct Derivation<'l> {
     /// Each with the number of clauses before it.
     events: Vec<(usize, Event)>,
     next_var: usize,
-    /// The most clauses, which also bounds the fresh variables.
+    /// For each literal, whether the lemma at hand has it.
+    in_lemma: Vec<bool>,
+    /// The clauses so far, with a long one counted as several.
+    weight: usize,
+    /// The most weight, which also bounds the fresh variables.
     room: usize,
     has_conflict: bool,
     limits: &'l Limits,
@@ -46,8 +50,8 @@ impl Derivation<'_> {
     /// `None` if the derivation has to be given up. Long loops ask in each turn.
     #[must_use]
     pub fn has_room(&mut self) -> Option<()> {
-        if self.clauses.len() >= self.next_poll {
-            self.next_poll = self.clauses.len() + POLL_EVERY;
+        if self.weight >= self.next_poll {
+            self.next_poll = self.weight + POLL_EVERY;
             let too_large = self.clauses.lits.len() > Clauses::MAX_LITERALS / 2;
             if too_large
                 || self.limits.reached()
@@ -56,7 +60,7 @@ impl Derivation<'_> {
                 self.room = 0;
             }
         }
-        (self.clauses.len() < self.room).then_some(())
+        (self.weight < self.room).then_some(())
     }
 
     /// Whether the empty clause was reached. Later steps are ignored.
@@ -67,19 +71,32 @@ impl Derivation<'_> {
     /// Adds a clause that follows by unit propagation, or that defines its first literal.
     pub fn lemma(&mut self, clause: &[Lit]) {
         let start = self.clauses.lits.len();
-        for &lit in clause {
-            let so_far = &self.clauses.lits[start..];
-            if self.has_conflict || lit == TRUE || so_far.contains(&!lit) {
-                return self.clauses.lits.truncate(start);
-            }
-            if lit != FALSE && !so_far.contains(&lit) {
-                self.clauses.lits.push(lit);
-            }
+        let is_void = self.has_conflict || clause.iter().any(|&lit| !self.push_literal(lit));
+        for lit in &self.clauses.lits[start..] {
+            self.in_lemma[lit.index()] = false;
         }
         match self.clauses.lits.len() - start {
+            _ if is_void => self.clauses.lits.truncate(start),
             0 => self.has_conflict = true,
-            _ => self.clauses.end_clause(),
+            length => {
+                self.weight += cost::in_short_clauses(length);
+                self.clauses.end_clause();
+            }
         }
+    }
+
+    /// Puts a literal in the lemma at hand, once. Returns false if it makes the lemma true.
+    fn push_literal(&mut self, lit: Lit) -> bool {
+        if self.in_lemma.len() < 2 * self.next_var {
+            self.in_lemma.resize(2 * self.next_var, false);
+        }
+        if lit == TRUE || self.in_lemma[(!lit).index()] {
+            return false;
+        }
+        if lit != FALSE && !std::mem::replace(&mut self.in_lemma[lit.index()], true) {
+            self.clauses.lits.push(lit);
+        }
+        true
     }
 
     /// Adds a clause that follows by unit propagation under either value of `split`.
@@ -157,8 +174,7 @@ impl Derivation<'_> {
     pub fn reduced_lemma(&mut self, universals: &[Lit], rest: Lit) {
         if rest != TRUE && !self.has_conflict {
             self.lemma(&[universals, &[rest]].concat());
-            self.events
-                .extend(universals.iter().map(|&lit| (self.clauses.len(), Event::Reduce(lit))));
+            self.events.push((self.clauses.len(), Event::Reduce(universals.len())));
         }
     }
 
@@ -248,6 +264,8 @@ impl Store<'_> {
             clauses: Clauses::default(),
             events: Vec::new(),
             next_var: self.var_limit(),
+            in_lemma: Vec::new(),
+            weight: 0,
             // Each clause is added and deleted.
             room: self.proof_room(limits) / 2,
             has_conflict: false,
@@ -255,8 +273,7 @@ impl Store<'_> {
             next_poll: POLL_EVERY,
         };
         if self.is_proving() && !self.refuted {
-            let steps =
-                derive(&mut derivation).map_or(usize::MAX, |()| 2 * derivation.clauses.len());
+            let steps = derive(&mut derivation).map_or(usize::MAX, |()| 2 * derivation.weight);
             self.reserve_proof(steps, limits).then_some(())?;
         }
         let names =
@@ -266,24 +283,23 @@ impl Store<'_> {
     }
 
     fn log_derivation(&mut self, derivation: &Derivation, names: FreshNames, is_refutation: bool) {
-        let Some(proof) = &mut self.proof else { return };
-        let named =
-            |at: usize| derivation.clauses.get(at).iter().map(|&lit| names.of(&self.db, lit));
         let mut events = derivation.events.iter().filter(|_| is_refutation).peekable();
         for at in 0..derivation.clauses.len() {
+            let Some(proof) = &mut self.proof else { return };
+            let named =
+                |at: usize| derivation.clauses.get(at).iter().map(|&lit| names.of(&self.db, lit));
             proof.add(named(at));
-            let mut struck = 0;
+            let mut reduced = None;
             while let Some((_, event)) = events.next_if(|(before, _)| *before <= at + 1) {
                 match event {
                     Event::Forget(part) => {
                         part.clone().rev().for_each(|old| proof.delete(named(old)))
                     }
-                    Event::Reduce(universal) => {
-                        let rest: Vec<Lit> = named(at).skip(struck).collect();
-                        proof.reduce(self.db.name(*universal), &Clauses::from_iter([rest]));
-                        struck += 1;
-                    }
+                    Event::Reduce(count) => reduced = Some((named(at).collect::<Vec<_>>(), *count)),
                 }
+            }
+            if let Some((clause, count)) = reduced {
+                self.log_named_shortening(&clause, &clause[..count]);
             }
         }
     }

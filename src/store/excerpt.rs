@@ -3,6 +3,7 @@
 use std::ops::Deref;
 
 use super::bookmarks::UNSEEN_BY_ALL;
+use super::populations::Populations;
 use super::variables::Variables;
 use super::{ClauseId, Database, Lists};
 use crate::budget::{Budget, cost};
@@ -142,7 +143,7 @@ impl Variables {
             spared: rows(&self.spared, vars),
             origins: rows(&self.origins, vars),
             counts: vec![0; 2 * vars.len()],
-            populations: vec![0; self.populations.len()],
+            populations: Populations::new(self.depths.len()),
             depths: self.depths.clone(),
             last_name: self.last_name,
         }

@@ -182,7 +182,7 @@ impl Store<'_> {
         }
         if self.is_proving() {
             let trailing: Vec<Lit> = clause.iter().copied().filter(|&l| !stays(self, l)).collect();
-            self.log_shortening(clause.clone(), &trailing);
+            self.log_shortening(clause, &trailing);
         }
         clause.retain(|&lit| stays(self, lit));
         if clause.is_empty() {
@@ -199,7 +199,7 @@ impl Store<'_> {
         }
         let mut clause = self.clause(id).to_vec();
         if self.is_proving() {
-            self.log_shortening(clause.clone(), universals);
+            self.log_shortening(&clause, universals);
         }
         clause.retain(|lit| universals.binary_search(lit).is_err());
         self.db.remove(id);
@@ -247,21 +247,6 @@ impl Store<'_> {
     pub(super) fn log_deletion(&mut self, clause: &[Lit]) {
         if let Some(proof) = &mut self.proof {
             proof.delete(clause.iter().map(|&lit| self.db.name(lit)));
-        }
-    }
-
-    pub(super) fn log_reductions(&mut self, universal: Lit, clauses: &Clauses) {
-        if let Some(proof) = &mut self.proof {
-            let mut named = clauses.clone();
-            named.lits.iter_mut().for_each(|lit| *lit = self.db.name(*lit));
-            proof.reduce(self.db.name(universal), &named);
-        }
-    }
-
-    fn log_shortening(&mut self, mut clause: Vec<Lit>, universals: &[Lit]) {
-        for &universal in universals {
-            self.log_reductions(universal, &Clauses::from_iter([&clause]));
-            clause.retain(|&lit| lit != universal);
         }
     }
 }

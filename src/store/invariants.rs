@@ -34,7 +34,7 @@ impl Store<'_> {
     }
 
     fn assert_variables(&self) {
-        let mut populations = vec![0; self.populations.len()];
+        let mut populations = vec![0; self.level_limit()];
         let mut names = HashSet::default();
         for var in self.vars() {
             populations[self.level(var).index()] += 1;
@@ -43,7 +43,9 @@ impl Store<'_> {
             assert_eq!(self.depth(var).is_universal(), self.is_universal(var));
             assert!(!self.is_frozen(var) || self.depth(var).is_outermost());
         }
-        assert_eq!(self.populations, populations);
+        assert_eq!(self.populations.by_level(), populations);
+        assert_eq!(self.var_count(), self.vars().count());
+        assert_eq!(self.universal_count(), self.vars().filter(|&v| self.is_universal(v)).count());
         let mut vars: Vec<Var> = self.vars().collect();
         vars.sort_by_key(|&var| self.level(var));
         assert!(vars.is_sorted_by_key(|&var| self.depth(var)), "depths keep the order of levels");

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::database::{Database, Header, signature};
 use super::numbering::{Numbering, is_dense, occurring};
+use super::populations::Populations;
 use super::survey::Survey;
 use super::variables::Variables;
 use super::{Freeze, Frozen, Level, Size, Store, bookmarks, gate};
@@ -159,7 +160,7 @@ fn place(vars: &[Var], prefix: &[Block], frozen: &Frozen, var_count: u32) -> Var
         spared: vec![false; names.len()],
         origins: (0..names.len()).map(Var::from_index).collect(),
         counts: vec![0; 2 * names.len()],
-        populations: vec![0; level.index() + 2],
+        populations: Populations::new(level.index() + 2),
         depths: (0..level.index() + 2).map(Level::from_index).collect(),
         last_name: var_count,
         names,

@@ -19,9 +19,16 @@ struct Watch {
 /// The start of a clause that is not in the arena, since its two watches say all of it.
 const BINARY: u32 = 0;
 
+/// In a longer clause, the search for a new watch goes on from where the last one ended. From the
+/// start it would pass the same false literals again and again.
+const LONG: usize = 64;
+/// The position of the first literal that is not watched.
+const UNWATCHED: usize = 2;
+
 pub struct Propagator {
     watches: Lists<Watch>,
-    /// Each clause after its length. The watches take most of the memory, so they do not hold that.
+    /// Each clause after its length, and a long one before the position to search from. The watches take
+    /// most of the memory, so they hold neither.
     arena: Vec<Lit>,
     enabled: Vec<bool>,
     is_true: Vec<bool>,
@@ -42,6 +49,7 @@ fn copy(db: &Database, id: ClauseId, arena: &mut Vec<Lit>, mut push: impl FnMut(
         arena.push(Lit::from_index(clause.len()));
         start = arena.len() as u32;
         arena.extend_from_slice(clause);
+        arena.extend((clause.len() > LONG).then_some(Lit::from_index(UNWATCHED)));
     }
     push(first.index(), Watch { blocker: second, id, start });
     push(second.index(), Watch { blocker: first, id, start });
@@ -153,7 +161,7 @@ impl Propagator {
     pub fn needed(&mut self, db: &Database, last: Lit, budget: &mut Budget) -> Vec<Lit> {
         let mut needed = Vec::new();
         match self.conflict {
-            Some(id) => db.clause(id).iter().for_each(|lit| self.seen[lit.var().index()] = true),
+            Some(id) => db.read(id, budget).iter().for_each(|l| self.seen[l.var().index()] = true),
             None => {
                 needed.push(last);
                 self.seen[last.var().index()] = true;
@@ -165,7 +173,7 @@ impl Propagator {
             if self.seen[var] {
                 match self.reasons[var] {
                     Some(id) => {
-                        db.clause(id).iter().for_each(|l| self.seen[l.var().index()] = true)
+                        db.read(id, budget).iter().for_each(|l| self.seen[l.var().index()] = true)
                     }
                     None => needed.push(!lit),
                 }
@@ -193,14 +201,25 @@ impl Propagator {
             }
             if watch.start != BINARY {
                 let len = self.arena[watch.start as usize - 1].index();
-                steps += 2 + len / 16;
-                let clause = &mut self.arena[watch.start as usize..][..len];
+                steps += 2 + len.min(LONG) / 16;
+                let (clause, after) = self.arena[watch.start as usize..].split_at_mut(len);
                 watch.blocker = if clause[0] == falsified { clause[1] } else { clause[0] };
                 if self.is_true[watch.blocker.index()] {
                     continue;
                 }
-                if let Some(at) = (2..clause.len()).find(|&at| !self.is_true[(!clause[at]).index()])
-                {
+                let is_open = |&at: &usize| !self.is_true[(!clause[at]).index()];
+                let open = if len > LONG {
+                    let first = after[0].index();
+                    let round = (first..len).chain(UNWATCHED..first);
+                    let mut passed = 0;
+                    let open = round.inspect(|_| passed += 1).find(is_open);
+                    after[0] = Lit::from_index(open.unwrap_or(first));
+                    steps += cost::skim(passed);
+                    open
+                } else {
+                    (UNWATCHED..len).find(is_open)
+                };
+                if let Some(at) = open {
                     (clause[0], clause[1], clause[at]) = (watch.blocker, clause[at], falsified);
                     let moved = *watch;
                     self.watches.push(clause[1].index(), moved);

@@ -1,8 +1,9 @@
 //! The gate's compound steps: those that remove, copy or move variables, and those that decide.
 
 use super::{ClauseId, Store};
+use crate::budget::{Budget, cost};
 use crate::certify::{Proof, case_lemmas, pivot_first, repair};
-use crate::formula::{Clauses, HashMap, Lit, Quantifier, Var};
+use crate::formula::{Clauses, HashMap, HashSet, Lit, Quantifier, Var};
 
 impl<'a> Store<'a> {
     /// Removes all clauses of a variable. Every resolvent must be implied, and no clause of `outer`
@@ -95,7 +96,7 @@ impl<'a> Store<'a> {
     /// either side.
     ///
     /// A proof cannot move a variable, so there it is replaced by a fresh one, defined the same.
-    pub fn move_outward(&mut self, var: Var, definition: &[ClauseId]) {
+    pub fn move_outward(&mut self, var: Var, definition: &[ClauseId], budget: &mut Budget) {
         let inputs = definition.iter().flat_map(|&id| self.clause(id)).filter(|l| l.var() != var);
         let deepest = inputs.map(|lit| self.level(lit.var())).max().unwrap_or_default();
         let level = deepest.first_with(Quantifier::Exists);
@@ -104,10 +105,11 @@ impl<'a> Store<'a> {
             self.log_renaming(var, definition);
         }
         let variables = &mut self.db.variables;
-        variables.populations[variables.levels[var.index()].index()] -= 1;
+        variables.populations.leave(variables.levels[var.index()]);
         variables.levels[var.index()] = level;
-        variables.populations[level.index()] += 1;
-        if variables.populations[level.index()] == 1 {
+        variables.populations.enter(level);
+        if variables.populations.by_level()[level.index()] == 1 {
+            budget.spend(cost::sweep(variables.level_limit()));
             variables.refresh_depths();
         }
         self.db.changes += 1;
@@ -128,8 +130,9 @@ impl<'a> Store<'a> {
                 .map(|&id| db.clause(id).iter().map(|&l| db.name(l)).collect::<Vec<_>>())
                 .collect()
         };
+        let defining: HashSet<ClauseId> = definition.iter().copied().collect();
         let others: Vec<ClauseId> =
-            self.clauses_of(var).filter(|id| !definition.contains(id)).collect();
+            self.clauses_of(var).filter(|id| !defining.contains(id)).collect();
         let (old_definition, old_others) = (named(&self.db, definition), named(&self.db, &others));
         let (old, new) = (self.db.names[var.index()], self.db.variables.fresh_name());
         self.db.variables.names[var.index()] = new;

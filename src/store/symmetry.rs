@@ -83,9 +83,12 @@ impl Store<'_> {
         }
         let mut touched: Vec<ClauseId> =
             moved.iter().flat_map(|&var| self.clauses_of(var)).collect();
+        budget.spend(cost::skim(touched.len()));
         touched.sort_unstable();
         touched.dedup();
-        budget.spend(2 * cost::LOOK_UP * touched.len());
+        // Each clause is hashed, mapped, sorted and looked up.
+        let weight: usize = touched.iter().map(|&id| cost::in_short_clauses(self.len(id))).sum();
+        budget.spend(2 * cost::LOOK_UP * weight);
         let clauses: HashSet<&[Lit]> = touched.iter().map(|&id| self.clause(id)).collect();
         let has_image = |&id: &ClauseId| {
             let mut image: Clause =
@@ -117,7 +120,9 @@ impl Store<'_> {
             assert_ne!(symmetry.image(leader), leader);
         }
         let steps = |symmetry: &Symmetry| {
-            STEPS_PER_CLAUSE * (symmetry.touched.len() + symmetries.len())
+            let weight: usize =
+                symmetry.touched.iter().map(|&id| cost::in_short_clauses(self.len(id))).sum();
+            STEPS_PER_CLAUSE * (weight + symmetries.len())
                 + STEPS_PER_VARIABLE * symmetry.moved.len()
         };
         if self.is_proving() && !self.reserve_proof(symmetries.iter().map(steps).sum(), limits) {

@@ -73,7 +73,7 @@ fn a_variable_that_opens_an_empty_block_parts_the_universals_around_it() {
     store.tidy(&Limits::default());
     let depths = |store: &Store| [1, 4, 3].map(|number| store.depth(lit(number).var()).index());
     assert_eq!(depths(&store), [1, 2, 1]);
-    store.move_outward(lit(4).var(), &ids[1..3]);
+    store.move_outward(lit(4).var(), &ids[1..3], &mut Budget::new(&Limits::default(), 1000));
     assert_eq!(depths(&store), [1, 2, 3]);
 }
 
@@ -102,4 +102,23 @@ fn the_leader_of_a_symmetry_may_be_the_later_variable() {
     let symmetry = store.check_symmetry(swap, &mut Budget::new(&limits, 1000)).unwrap();
     assert!(store.add_by_symmetry(lit(2), &[symmetry], &limits));
     assert!(store.contains(&[lit(-1), lit(2)]));
+}
+
+#[test]
+fn a_chain_that_falsifies_a_long_clause_propagates_in_linear_steps() {
+    const LENGTH: i32 = 5000;
+    let long: String = (1..=LENGTH).map(|at| format!("{} ", LENGTH + at)).collect();
+    let link = |at: i32| format!("-{at} {} 0 -{at} -{} 0 ", at + 1, LENGTH + at);
+    let chain: String = (1..LENGTH).map(link).collect();
+    let (store, limits) =
+        (load(&format!("{long}0 {chain}"), Freeze::Nothing, None), Limits::default());
+    let budget = &mut Budget::new(&limits, u64::MAX);
+    let mut propagator = Propagator::new(&store, budget).unwrap();
+    // The second time, the search for a watch starts at the far end and has to wrap around.
+    for _ in 0..2 {
+        let before = budget.spent();
+        assert!(propagator.try_assume(lit(1), budget) && propagator.is_true(lit(2 * LENGTH)));
+        assert!(budget.spent() - before < 20 * LENGTH as u64);
+        propagator.backtrack(0);
+    }
 }

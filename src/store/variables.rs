@@ -5,6 +5,7 @@
 //! fresh variables by level.
 
 use super::Level;
+use super::populations::Populations;
 use crate::formula::{Block, Lit, Quantifier, Var};
 
 #[derive(Clone)]
@@ -18,8 +19,7 @@ pub struct Variables {
     pub(super) origins: Vec<Var>,
     /// The number of clauses that hold each literal.
     pub(super) counts: Vec<u32>,
-    /// The number of occurring variables at each level.
-    pub(super) populations: Vec<u32>,
+    pub(super) populations: Populations,
     /// The depth of each level.
     pub(super) depths: Vec<Level>,
     /// The largest name given out.
@@ -120,11 +120,16 @@ impl Variables {
     }
 
     pub fn var_count(&self) -> usize {
-        self.populations.iter().map(|&count| count as usize).sum()
+        self.populations.variables()
     }
 
     pub fn universal_count(&self) -> usize {
-        self.populations.iter().skip(1).step_by(2).map(|&count| count as usize).sum()
+        self.populations.universals()
+    }
+
+    /// The length of a table indexed by level.
+    pub fn level_limit(&self) -> usize {
+        self.depths.len()
     }
 
     /// The occurring variables in non-empty alternating blocks.
@@ -145,7 +150,8 @@ impl Variables {
     }
 
     pub(super) fn block_count(&self) -> usize {
-        let levels = self.populations.iter().enumerate().filter(|&(_, &count)| count > 0);
+        let levels =
+            self.populations.by_level().iter().enumerate().filter(|&(_, &count)| count > 0);
         let mut quantifiers: Vec<Quantifier> =
             levels.map(|(level, _)| Level::from_index(level).quantifier()).collect();
         quantifiers.dedup();
@@ -154,9 +160,12 @@ impl Variables {
 
     /// Merges the neighbours of empty blocks. Returns whether any depth changed.
     pub(super) fn refresh_depths(&mut self) -> bool {
+        if !self.populations.take_shift() {
+            return false;
+        }
         let (mut depth, mut changed) = (Level::OUTERMOST, false);
-        for (level, (&population, old)) in self.populations.iter().zip(&mut self.depths).enumerate()
-        {
+        let levels = self.populations.by_level().iter().zip(&mut self.depths);
+        for (level, (&population, old)) in levels.enumerate() {
             let own = depth.first_with(Level::from_index(level).quantifier());
             changed |= population > 0 && *old != own;
             *old = own;
@@ -174,14 +183,16 @@ impl Variables {
 
     /// Whether the input had a universal block, though none of its variables may occur.
     pub(super) fn may_have_universals(&self) -> bool {
-        self.populations.len() > Level::FIRST_UNIVERSAL.index() + 1
+        self.level_limit() > Level::FIRST_UNIVERSAL.index() + 1
     }
 
     /// Takes in the first clauses, by the occurrences of each literal in them.
     pub(super) fn set_counts(&mut self, counts: Vec<u32>) {
         debug_assert!(self.var_count() == 0 && counts.len() == self.lit_limit());
-        for (level, counts) in self.levels.iter().zip(counts.chunks_exact(2)) {
-            self.populations[level.index()] += u32::from(counts != [0, 0]);
+        for (&level, counts) in self.levels.iter().zip(counts.chunks_exact(2)) {
+            if counts != [0, 0] {
+                self.populations.enter(level);
+            }
         }
         self.counts = counts;
     }
@@ -189,7 +200,7 @@ impl Variables {
     #[inline]
     pub(super) fn gain(&mut self, lit: Lit) {
         if self.var_occurrences(lit.var()) == 0 {
-            self.populations[self.levels[lit.var().index()].index()] += 1;
+            self.populations.enter(self.levels[lit.var().index()]);
         }
         self.counts[lit.index()] += 1;
     }
@@ -198,7 +209,7 @@ impl Variables {
     pub(super) fn lose(&mut self, lit: Lit) {
         self.counts[lit.index()] -= 1;
         if self.var_occurrences(lit.var()) == 0 {
-            self.populations[self.levels[lit.var().index()].index()] -= 1;
+            self.populations.leave(self.levels[lit.var().index()]);
         }
     }
 }

@@ -89,6 +89,9 @@ fn all_subsets(db: &Database, budget: &mut Budget) -> Vec<Cardinality> {
         let Some(before) = patience.begin(budget) else { break };
         let mut lits = seed.to_vec();
         for extra in substitutes(db, id, budget) {
+            if budget.is_exhausted() {
+                break;
+            }
             if let Some(ids) = subsets_with(db, &lits, extra, seed.len(), budget) {
                 ids.into_iter().for_each(|id| covered[id.index()] = true);
                 lits.push(extra);

@@ -114,13 +114,13 @@ fn all_propagate(
     if more == 0 {
         budget.spend(cost::select(lits.len()));
         let falsified = lits.iter().filter(|&&lit| propagator.is_true(!lit)).count();
-        return falsified + assumed == lits.len() && !budget.is_exhausted();
+        return falsified + assumed == lits.len();
     }
     (first..=lits.len() - more).all(|at| {
         let height = propagator.height();
         let holds = propagator.refutes([!lits[at]], budget)
             || all_propagate(lits, at + 1, more - 1, assumed + 1, propagator, budget);
         propagator.backtrack(height);
-        holds
+        holds && !budget.is_exhausted()
     })
 }

@@ -87,6 +87,7 @@ impl Domains {
             domains.list.push(candidates[at].clone());
             for &rival in crossing(at) {
                 if std::mem::take(&mut open[rival]) && !budget.is_exhausted() {
+                    budget.spend(cost::skim(crossing(rival).count()));
                     for &other in crossing(rival).filter(|&&other| open[other]) {
                         budget.spend(cost::LOOK_UP);
                         parallels[other] += 1;
@@ -203,14 +204,18 @@ impl Prober<'_> {
         values.sort_unstable();
         values.dedup();
         // A value implies more than its binary clauses say only if one leads to a short clause.
-        let leads_on = |&other: &u32| db.occurrences(literal(other)).any(|id| db.len(id) <= 3);
+        let leads_on = |lit: Lit, budget: &mut Budget| {
+            let first_short = db.occurrences(lit).position(|id| db.len(id) <= 3);
+            budget.spend(cost::skim(first_short.unwrap_or(db.count(lit))));
+            db.count(lit) > 1 && first_short.is_some()
+        };
         for &value in &values {
             let excluded = self.direct.neighbours(node(value));
             budget.spend(2 * excluded.len());
             if budget.is_exhausted() {
                 break;
             }
-            if excluded.iter().any(|other| db.count(literal(*other)) > 1 && leads_on(other)) {
+            if excluded.iter().any(|&other| leads_on(literal(other), budget)) {
                 self.probe(value, budget);
             }
         }

@@ -50,12 +50,18 @@ impl GateFinder {
     pub fn find(&mut self, db: &Database, var: Var, gates: &mut Vec<Gate>, budget: &mut Budget) {
         // Each of the three searches reads the variable's clauses once.
         budget.spend(2 + 3 * db.var_occurrences(var));
-        self.find_ands(db, var.lit(true), gates);
-        self.find_ands(db, var.lit(false), gates);
+        self.find_ands(db, var.lit(true), gates, budget);
+        self.find_ands(db, var.lit(false), gates, budget);
         self.find_choices(db, var.lit(true), budget.tunables().gates_candidates, gates);
     }
 
-    fn find_ands(&mut self, db: &Database, output: Lit, gates: &mut Vec<Gate>) {
+    fn find_ands(
+        &mut self,
+        db: &Database,
+        output: Lit,
+        gates: &mut Vec<Gate>,
+        budget: &mut Budget,
+    ) {
         let binaries = db.occurrences(!output).filter_map(|id| match *db.clause(id) {
             [a, b] => Some((if a == !output { b } else { a }, id)),
             _ => None,
@@ -69,7 +75,7 @@ impl GateFinder {
             return;
         }
         for id in db.occurrences(output).filter(|&id| (2..=count + 1).contains(&db.len(id))) {
-            let inputs = db.clause(id).iter().filter(|&&lit| lit != output).map(|&lit| !lit);
+            let inputs = db.read(id, budget).iter().filter(|&&lit| lit != output).map(|&lit| !lit);
             let halves: Option<Ids> =
                 inputs.clone().map(|lit| self.implied_by[lit.index()]).collect();
             if let Some(mut clauses) = halves {

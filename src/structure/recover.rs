@@ -145,13 +145,20 @@ fn plain_exclusions(
         ids.iter().for_each(|&id| propagator.enable(id, true));
         if allows_each_choice(encoding, structure, &mut propagator, budget) {
             auxiliary.extend(&encoding.auxiliary);
-            for (at, &first) in encoding.lits.iter().enumerate() {
-                encoding.lits[at + 1..].iter().for_each(|&second| pairs.push(&[!first, !second]));
+            // A variable has one value anyway.
+            let lits = if is_domain(encoding, structure) { &[][..] } else { &encoding.lits };
+            for (at, &first) in lits.iter().enumerate() {
+                lits[at + 1..].iter().for_each(|&second| pairs.push(&[!first, !second]));
             }
         }
         ids.iter().for_each(|&id| propagator.enable(id, false));
     }
     (auxiliary, pairs)
+}
+
+fn is_domain(encoding: &Cardinality, structure: &Structure) -> bool {
+    let owner = structure.domains.owner(encoding.lits[0]);
+    owner.is_some_and(|at| structure.domains[at].values == encoding.lits)
 }
 
 /// Whether a greedy search finds values for the auxiliary variables with each one literal true, and
@@ -163,11 +170,11 @@ fn allows_each_choice(
     budget: &mut Budget,
 ) -> bool {
     let lits = &encoding.lits;
-    let is_domain =
-        structure.domains.owner(lits[0]).is_some_and(|at| structure.domains[at].values == *lits);
-    (0..lits.len() + usize::from(!is_domain)).all(|chosen| {
+    (0..lits.len() + usize::from(!is_domain(encoding, structure))).all(|chosen| {
+        budget.spend(lits.len());
         let false_ones = lits.iter().enumerate().map(|(at, lit)| lit.negate_if(at == chosen));
-        let allowed = !propagator.refutes(false_ones, budget)
+        let allowed = !budget.is_exhausted()
+            && !propagator.refutes(false_ones, budget)
             && encoding.auxiliary.iter().all(|var| {
                 propagator.try_assume(var.lit(false), budget)
                     || propagator.try_assume(var.lit(true), budget)

@@ -109,21 +109,27 @@ impl<'a> View<'a> {
         booleans.into_iter().flat_map(|var| self.db.clauses_of(var))
     }
 
-    /// The values of a variable that make none of these literals true.
-    fn falsifying(&self, variable: Variable, lits: &[Lit]) -> Vec<Value> {
-        let own: Values =
-            lits.iter().copied().filter(|l| self.variable(l.var()) == variable).collect();
-        let values = self.values(variable);
-        // Under one value, the literals of all the other values are false.
-        let satisfies =
-            |value: Lit, lit: Lit| lit == value || (lit != !value && values.contains(&!lit));
-        let falsifies =
-            |&(_, value): &(Value, &Lit)| !own.iter().any(|&lit| satisfies(*value, lit));
-        (0..).zip(&values).filter(falsifies).map(|(at, _)| at).collect()
+    /// For each variable of a clause, ascending, the values that make none of its literals true.
+    fn falsifying(&self, clause: &[Lit], budget: &mut Budget) -> Vec<(Variable, Vec<Value>)> {
+        let mut lits: Vec<(Variable, Lit)> =
+            clause.iter().map(|&lit| (self.variable(lit.var()), lit)).collect();
+        lits.sort_unstable();
+        let column = |own: &[(Variable, Lit)]| {
+            let variable = own[0].0;
+            let values = self.values(variable);
+            budget.spend(cost::select(values.len()));
+            let has = |lit: Lit| own.binary_search(&(variable, lit)).is_ok();
+            // The negation of a value is true under each of the others.
+            let negated = values.iter().filter(|&&value| has(!value)).count();
+            let falsifies = |value: Lit| !has(value) && negated == usize::from(has(!value));
+            let positions = (0..).zip(values.iter().copied());
+            (variable, positions.filter(|&(_, value)| falsifies(value)).map(|(at, _)| at).collect())
+        };
+        lits.chunk_by(|a, b| a.0 == b.0).map(column).collect()
     }
 
     /// What these atoms allow, with those of one scope joined. Atoms that forbid more than `most`
-    /// tuples are left out, and come second.
+    /// tuples are left out, and come second. So do those that the budget cannot pay for.
     pub fn constraints<'c>(
         &self,
         atoms: impl IntoIterator<Item = &'c [Lit]>,
@@ -133,12 +139,16 @@ impl<'a> View<'a> {
         let mut forbidden: BTreeMap<Vec<Variable>, Vec<Vec<Value>>> = BTreeMap::new();
         let mut too_wide = Vec::new();
         for clause in atoms {
-            let scope = self.scope(clause);
-            let columns: Vec<Vec<Value>> =
-                scope.iter().map(|&variable| self.falsifying(variable, clause)).collect();
+            if budget.is_exhausted() {
+                too_wide.push(clause);
+                continue;
+            }
+            let (scope, columns): (Vec<Variable>, Vec<Vec<Value>>) =
+                self.falsifying(clause, budget).into_iter().unzip();
             let sizes: Vec<Value> = columns.iter().map(|column| column.len() as Value).collect();
             let count = product_size(&sizes);
-            budget.spend(cost::LOOK_UP * (2 * scope.len() + count.min(most) as usize));
+            let rows = count.min(most) as usize * cost::in_short_clauses(scope.len());
+            budget.spend(cost::LOOK_UP * (2 * scope.len() + rows) + cost::sweep(clause.len()));
             if count > most {
                 too_wide.push(clause);
             } else if count > 0 {
@@ -167,14 +177,11 @@ impl<'a> View<'a> {
             return None;
         }
         let scopes: Vec<Vec<Variable>> =
-            self.db.clauses().map(|clause| self.scope(clause)).collect();
+            budget.limits().watch(self.db.clauses()).map(|clause| self.scope(clause)).collect();
+        budget.limits().go_on()?;
         let prefix = self.prefix();
         let blocks: Vec<width::Block> =
             prefix.iter().map(|(depth, block)| (depth.is_universal(), &block[..])).collect();
-        let allowed = budget.left().min(u32::MAX.into()) as usize;
-        let mut steps = allowed;
-        let order = width::order_within(width, &scopes, &blocks, self.db.var_limit(), &mut steps);
-        budget.spend(allowed - steps);
-        order
+        width::order_within(width, &scopes, &blocks, self.db.var_limit(), budget)
     }
 }

@@ -4,11 +4,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::budget::{Budget, cost};
 use crate::qcsp::Variable;
 
-/// The steps after which all that is left goes into one bag, beside those for each edge's variable.
-const STEPS: usize = 30_000_000;
-const STEPS_PER_OCCURRENCE: usize = 20;
 /// The largest load at which a variable's neighbours are counted exactly.
 const COUNTED: usize = 400;
 
@@ -20,7 +18,7 @@ pub enum Order {
     Written,
 }
 
-pub struct Hypergraph {
+pub struct Hypergraph<'b, 'l> {
     /// An edge that has been merged is empty. The others may list variables that are gone.
     edges: Vec<Vec<Variable>>,
     /// How many edges there were at first.
@@ -31,13 +29,15 @@ pub struct Hypergraph {
     gone: Vec<bool>,
     stamps: Vec<usize>,
     stamp: usize,
-    pub steps_left: usize,
+    /// Once this is spent, all that is left goes into one bag.
+    budget: &'b mut Budget<'l>,
     /// The variables eliminated so far, in order.
     pub order: Vec<Variable>,
 }
 
-impl Hypergraph {
-    pub fn new(edges: &[Vec<Variable>], variables: usize) -> Hypergraph {
+impl<'b, 'l> Hypergraph<'b, 'l> {
+    pub fn new(edges: &[Vec<Variable>], variables: usize, budget: &'b mut Budget<'l>) -> Self {
+        let limits = budget.limits();
         let mut graph = Hypergraph {
             edges: Vec::new(),
             given: edges.len(),
@@ -47,9 +47,9 @@ impl Hypergraph {
             stamps: vec![0; variables],
             stamp: 0,
             order: Vec::new(),
-            steps_left: STEPS + STEPS_PER_OCCURRENCE * edges.iter().map(Vec::len).sum::<usize>(),
+            budget,
         };
-        edges.iter().for_each(|edge| graph.add(edge.clone()));
+        limits.watch(edges).for_each(|edge| graph.add(edge.clone()));
         graph
     }
 
@@ -76,7 +76,7 @@ impl Hypergraph {
                 continue;
             }
             self.order.push(variable);
-            if self.steps_left == 0 {
+            if self.budget.is_exhausted() {
                 let left = (0..self.gone.len() as u32).map(Variable);
                 visit(
                     &left
@@ -122,13 +122,13 @@ impl Hypergraph {
             self.incident[variable.index()].push(self.edges.len());
             self.loads[variable.index()] += edge.len();
         }
-        self.steps_left = self.steps_left.saturating_sub(4 * edge.len());
+        self.budget.spend(cost::REWRITE * edge.len());
         self.edges.push(edge);
     }
 
     fn key(&mut self, variable: Variable, order: Order) -> usize {
         match self.loads[variable.index()] {
-            _ if order == Order::Written => 0,
+            _ if order == Order::Written || self.budget.is_exhausted() => 0,
             load if load > COUNTED => load,
             _ => self.bag(variable).len(),
         }
@@ -144,7 +144,7 @@ impl Hypergraph {
             !self.gone[v.index()]
                 && std::mem::replace(&mut self.stamps[v.index()], self.stamp) != self.stamp
         };
-        self.steps_left = self.steps_left.saturating_sub(self.loads[variable.index()]);
+        self.budget.spend(self.loads[variable.index()]);
         members.filter(is_new).collect()
     }
 }

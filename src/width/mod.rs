@@ -5,10 +5,14 @@ mod elimination;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::budget::{Budget, Limits};
 use crate::formula::HashSet;
 use crate::qcsp::{Instance, Variable};
 use elimination::{Hypergraph, Order};
 
+/// The steps for finding one order, beside those for each variable of each scope.
+const ORDERING_STEPS: usize = 30_000_000;
+const STEPS_PER_OCCURRENCE: usize = 20;
 /// The steps for covering the bags of one order.
 const WEIGHING_STEPS: usize = 50_000_000;
 
@@ -16,6 +20,11 @@ const ORDERS: [Order; 2] = [Order::Greedy, Order::Written];
 
 /// Whether a block is universal, and its variables, ascending.
 pub type Block<'a> = (bool, &'a [Variable]);
+
+fn budget_for<'l>(scopes: &[Vec<Variable>], limits: &'l Limits) -> Budget<'l> {
+    let occurrences: usize = scopes.iter().map(Vec::len).sum();
+    Budget::new(limits, (ORDERING_STEPS + STEPS_PER_OCCURRENCE * occurrences) as u64)
+}
 
 /// A k for which k-judge-consistency decides the instance. On a prenex sentence it bounds the
 /// Q-width (Theorem 5.5 of H. Chen, "Beyond Q-resolution and prenex form"); on any other, the
@@ -28,30 +37,31 @@ pub fn q_width(instance: &Instance) -> usize {
             && sentence.is_universal(outer) == sentence.is_universal(inner)
     });
     let blocks: Vec<Block> = runs.map(|run| (sentence.is_universal(run[0]), run)).collect();
-    let scopes = instance.scopes();
+    let (scopes, limits) = (instance.scopes(), Limits::default());
     let arity = sentence.atoms().map(|(.., arguments)| arguments.len()).max().unwrap_or(0);
     let narrowest = ORDERS.into_iter().fold(usize::MAX, |best, order| {
-        let mut graph = Hypergraph::new(&scopes, variables.len());
+        let budget = &mut budget_for(&scopes, &limits);
+        let mut graph = Hypergraph::new(&scopes, variables.len(), budget);
         best.min(largest_bag(&mut graph, &blocks, order, best))
     });
     narrowest.max(arity)
 }
 
 /// The existential variables in an order whose judgements have at most `width` variables, if one of
-/// those that [`q_width`] tries is so narrow. What that takes comes off the `steps`.
+/// those that [`q_width`] tries is so narrow.
 pub fn order_within(
     width: usize,
     scopes: &[Vec<Variable>],
     blocks: &[Block],
     variables: usize,
-    steps: &mut usize,
+    budget: &mut Budget,
 ) -> Option<Vec<Variable>> {
     ORDERS.into_iter().find_map(|order| {
-        let mut graph = Hypergraph::new(scopes, variables);
-        graph.steps_left = *steps;
+        (!budget.is_exhausted()).then_some(())?;
+        let mut graph = Hypergraph::new(scopes, variables, budget);
         let is_narrow = largest_bag(&mut graph, blocks, order, width + 1) <= width;
-        *steps = graph.steps_left;
-        (is_narrow && *steps > 0).then_some(graph.order)
+        let order = graph.order;
+        (is_narrow && !budget.is_exhausted() && !budget.limits().is_interrupted()).then_some(order)
     })
 }
 
@@ -81,7 +91,9 @@ pub fn coverwidth(instance: &Instance) -> usize {
         scope.iter().for_each(|variable| incident[variable.index()].push(position));
     }
     let width = |best: usize, order| {
-        let (mut graph, mut bags) = (Hypergraph::new(&scopes, count), Vec::new());
+        let limits = Limits::default();
+        let budget = &mut budget_for(&scopes, &limits);
+        let (mut graph, mut bags) = (Hypergraph::new(&scopes, count, budget), Vec::new());
         for (_, block) in prefix.iter().rev() {
             graph.eliminate(block, order, |bag| {
                 bags.push(bag.to_vec());

@@ -88,7 +88,7 @@ struct Eliminator {
     excess: usize,
     finder: GateFinder,
     gates: Vec<Gate>,
-    /// The definition in use, or nothing.
+    /// The clauses of the definition in use, ascending, or none.
     definition: Ids,
     resolvents: Clauses,
 }
@@ -113,19 +113,21 @@ impl Eliminator {
         if counts[1] == 0 || counts[0] > eliminate_occurrences || counts[1] > eliminate_common {
             return None;
         }
-        let is_outer = |id: ClauseId| store.clause_depth(store.clause(id)) <= store.depth(var);
+        let is_outer = |id: ClauseId, budget: &mut Budget| {
+            store.clause_depth(store.read(id, budget)) <= store.depth(var)
+        };
         self.gates.clear();
         self.finder.find(store, var, &mut self.gates, budget);
-        let usable =
-            self.gates.drain(..).filter(|gate| gate.clauses.iter().all(|&id| is_outer(id)));
-        if let Some(gate) = usable.min_by_key(|gate| gate.clauses.len()) {
+        self.gates.retain(|gate| gate.clauses.iter().all(|&id| is_outer(id, budget)));
+        if let Some(gate) = self.gates.drain(..).min_by_key(|gate| gate.clauses.len()) {
             self.definition = gate.clauses;
             return self.resolve(store, var, budget).then_some(sides[0]);
         }
         self.definition.clear();
         // Each clause is visited, and the levels of its variables are looked up.
         budget.spend(2 * (counts[0] + counts[1]));
-        let outer = sides.into_iter().find(|&lit| store.occurrences(lit).all(is_outer));
+        let outer =
+            sides.into_iter().find(|&lit| store.occurrences(lit).all(|id| is_outer(id, budget)));
         if outer.is_some() && self.resolve(store, var, budget) {
             return outer;
         }
@@ -136,16 +138,20 @@ impl Eliminator {
     fn resolve(&mut self, store: &Store, var: Var, budget: &mut Budget) -> bool {
         let most = store.var_occurrences(var) + self.excess;
         self.resolvents.clear();
+        self.definition.sort_unstable();
         for first in store.occurrences(var.lit(true)) {
-            let with_all = self.definition.is_empty() || self.definition.contains(&first);
+            let with_all = self.definition.is_empty() || self.defines(first);
             budget.spend(cost::select(store.count(var.lit(false))));
             for second in store.occurrences(var.lit(false)) {
-                if !with_all && !self.definition.contains(&second) {
+                if !with_all && !self.defines(second) {
                     continue;
                 }
                 let (a, b) = (store.clause(first), store.clause(second));
                 // Two clauses are visited, and merged.
                 budget.spend(2 + cost::select(a.len() + b.len()));
+                if budget.is_exhausted() {
+                    return false;
+                }
                 let Some(length) = push_resolvent(&mut self.resolvents, a, b, var) else {
                     continue;
                 };
@@ -159,6 +165,10 @@ impl Eliminator {
         true
     }
 
+    fn defines(&self, id: ClauseId) -> bool {
+        self.definition.binary_search(&id).is_ok()
+    }
+
     fn commit(&self, store: &mut Store, outer: Lit) {
         for resolvent in self.resolvents.iter() {
             store.add_implied(resolvent);
@@ -166,7 +176,7 @@ impl Eliminator {
         // Resolvents among the uses were left out, so those clauses are not blocked. They follow.
         if !self.definition.is_empty() {
             let uses: Vec<ClauseId> =
-                store.clauses_of(outer.var()).filter(|id| !self.definition.contains(id)).collect();
+                store.clauses_of(outer.var()).filter(|&id| !self.defines(id)).collect();
             for id in uses {
                 let premises = self.premises_for(store, id, outer.var());
                 store.remove_entailed(id, &premises);

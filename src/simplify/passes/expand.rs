@@ -15,7 +15,6 @@ const BYTES_PER_LITERAL: usize = 48;
 /// The miniscoped formula, and the ids of its leaves, if the budget can pay for it.
 pub fn miniscope(db: &Database, budget: &mut Budget) -> Option<(ScopeTree, Vec<ClauseId>)> {
     let (literals, clauses) = (db.literal_count(), db.clause_count());
-    // The literals are indexed in three sweeps, and each clause becomes a node.
     // The tree takes three passes over the literals, and a leaf with its lists for each clause.
     budget
         .affords(3 * literals + 4 * clauses + db.var_limit(), 8 * literals + 100 * clauses)
@@ -47,8 +46,8 @@ pub fn run(store: &mut Store, budget: &mut Budget, room: usize, batch: usize) {
         }
         let clauses: Vec<ClauseId> =
             tree.clauses_below(node).into_iter().map(|at| ids[at]).collect();
-        // The leaves are collected and sorted.
-        budget.spend(2 * clauses.len());
+        // The nodes are walked, and the leaves sorted. A deep prefix has far more nodes than leaves.
+        budget.spend(tree.below(node).count() + clauses.len());
         visited += clauses.len();
         if visited > MOST_VISITS * ids.len() {
             return;

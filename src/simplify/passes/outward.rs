@@ -43,6 +43,6 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
                 queue.push_back(lit.var());
             }
         }
-        store.move_outward(var, &gate.clauses);
+        store.move_outward(var, &gate.clauses, budget);
     }
 }

@@ -86,6 +86,7 @@ impl Search {
         let mut next = 0;
         while let Some(&pivot) = self.lits.get(next) {
             next += 1;
+            (!budget.is_exhausted()).then_some(())?;
             if !store.can_pivot(pivot.var())
                 || store.count(!pivot) > budget.tunables().qrat_partners
             {
@@ -124,8 +125,9 @@ impl Search {
     fn partners_hold(&mut self, store: &Store, pivot: Lit, budget: &mut Budget) -> bool {
         store.count(!pivot) <= budget.tunables().qrat_partners
             && store.occurrences(!pivot).all(|id| {
-                self.blocker(store, id, pivot, budget).is_some()
-                    || self.probe(store, id, pivot, budget)
+                !budget.is_exhausted()
+                    && (self.blocker(store, id, pivot, budget).is_some()
+                        || self.probe(store, id, pivot, budget))
             })
     }
 
@@ -133,6 +135,9 @@ impl Search {
     fn covered(&mut self, store: &Store, pivot: Lit, budget: &mut Budget) -> Option<Vec<Lit>> {
         let mut common: Option<Vec<Lit>> = None;
         for id in store.occurrences(!pivot) {
+            if budget.is_exhausted() {
+                return Some(Vec::new());
+            }
             if self.blocker(store, id, pivot, budget).is_some() {
                 continue;
             }

@@ -81,6 +81,8 @@ fn simplify_by_others(store: &mut Store, id: ClauseId, budget: &mut Budget) -> b
     let longest = budget.tunables().subsume_forward;
     let found = clause.iter().filter(|&&lit| store.count(lit) <= longest).find_map(|&lit| {
         budget.spend(1 + cost::select(store.count(lit)));
+        // Two long clauses meet at each literal that they share.
+        (!budget.is_exhausted()).then_some(())?;
         store
             .occurrences(lit)
             .filter(|&other| store.signature(other) & !signature == 0 && other != id)
@@ -111,12 +113,18 @@ fn strike_all(store: &Store, id: ClauseId, first: Lit, budget: &mut Budget) -> V
     let clause = store.clause(id);
     let mut stays: Vec<bool> = clause.iter().map(|&lit| lit != first).collect();
     for (at, &lit) in clause.iter().enumerate() {
-        if stays[at] && store.count(!lit) <= budget.tunables().subsume_forward {
+        let is_rare = store.count(!lit) <= budget.tunables().subsume_forward;
+        if stays[at] && is_rare && !budget.is_exhausted() {
             budget.spend(1 + 2 * store.count(!lit));
             let fits = |other: &Lit| {
                 *other == !lit || clause.binary_search(other).is_ok_and(|at| stays[at])
             };
-            stays[at] = !store.occurrences(!lit).any(|other| store.clause(other).iter().all(fits));
+            let strikes = |other: ClauseId| {
+                let misfit = store.clause(other).iter().position(|other| !fits(other));
+                budget.spend(cost::sweep(misfit.unwrap_or(store.len(other))));
+                misfit.is_none()
+            };
+            stays[at] = !store.occurrences(!lit).any(strikes);
         }
     }
     clause.iter().zip(stays).filter_map(|(&lit, stays)| stays.then_some(lit)).collect()
@@ -126,11 +134,18 @@ fn compare(small: &[Lit], large: &[Lit], budget: &mut Budget) -> Option<Relation
     if small.len() > large.len() {
         return None;
     }
-    budget.spend(2 + cost::skim(large.len()));
-    let mut relation = Relation::Subsumes;
-    let mut rest = large.iter();
+    // The literals of a much shorter clause are looked up, and the others found by walking along.
+    let looks_up = large.len() > LONG * small.len();
+    budget.spend(2 + if looks_up { cost::REWRITE * small.len() } else { cost::skim(large.len()) });
+    let (mut relation, mut rest) = (Relation::Subsumes, large);
     for &lit in small {
-        let &found = rest.find(|other| other.var() >= lit.var())?;
+        let is_before = |other: &Lit| other.var() < lit.var();
+        let passed = match looks_up {
+            true => rest.partition_point(is_before),
+            false => rest.iter().take_while(|other| is_before(other)).count(),
+        };
+        let &found = rest.get(passed)?;
+        rest = &rest[passed + 1..];
         match relation {
             _ if found == lit => {}
             Relation::Subsumes if found == !lit => relation = Relation::Strengthens(found),

@@ -29,7 +29,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
         if flips_left == 0 || budget.is_exhausted() {
             return;
         }
-        let lit = walk.choose();
+        let lit = walk.choose(budget);
         // A draw, and an update of the small record of each of the variable's clauses.
         budget.spend(10 + store.var_occurrences(lit.var()) * 3 / 4);
         walk.make_true(lit);
@@ -141,9 +141,10 @@ impl Walk {
         Walk { clauses, ..walk }
     }
 
-    fn choose(&mut self) -> Lit {
+    fn choose(&mut self, budget: &mut Budget) -> Lit {
         let index = self.broken[self.random.u32(..self.broken.len() as u32) as usize];
         let clause = self.clauses.get(index as usize);
+        budget.spend(cost::skim(clause.len()));
         let weight = |lit: &Lit| {
             self.weights[(self.breaks[lit.var().index()] as usize).min(MOST_BREAKS - 1)]
         };

@@ -141,14 +141,15 @@ impl<'n> Flow<'n> {
             let (leading_here, _) = self.search(&[column], false, |_| false);
             let work: usize =
                 nodes.iter().chain(&leading_here).map(|&node| self.incident[node].len()).sum();
-            budget.spend(cost::LOOK_UP * (1 + work));
+            let outsiders = set.outsiders().count();
+            budget.spend(cost::LOOK_UP * (1 + work) + cost::REWRITE * outsiders);
             done.extend(
                 leading_here
                     .into_iter()
                     .filter(|node| reached.contains_key(node))
                     .map(|node| (node, None)),
             );
-            if set.outsiders().next().is_some() {
+            if outsiders > 0 {
                 sets.push(set);
             }
         }

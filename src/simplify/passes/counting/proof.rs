@@ -6,12 +6,17 @@
 //! A counter over the digits expresses it, and each column leads from one counter to the next. For n
 //! pigeons that takes about n³ steps, and in a sparse network the counters stay short.
 
+use std::collections::VecDeque;
+
 use super::flow::{Line, Network};
 use crate::formula::{HashMap, Lit};
 use crate::store::derivation::{Derivation, FALSE, TRUE};
 
 /// The most digits at a time. Counters are defined by recursion, and longer ones never fit a proof.
 const MOST_DIGITS: usize = 2000;
+
+/// The columns that are compared to choose the next. One long row brings any number of them near.
+const MOST_COMPARED: usize = 1000;
 
 /// Reaches a conflict if the rows need more than the columns allow. If they need just that much, it
 /// ends with the outsiders false by unit propagation.
@@ -46,23 +51,24 @@ fn column_order(network: &Network) -> impl Iterator<Item = usize> {
         rows_of(column).for_each(|row| columns_of[row].push(column));
     }
     let mut left: Vec<usize> = columns_of.iter().map(Vec::len).collect();
-    let (mut near, mut is_near): (Vec<usize>, _) = (Vec::new(), vec![false; network.columns.len()]);
+    let (mut near, mut is_near): (VecDeque<usize>, _) =
+        (VecDeque::new(), vec![false; network.columns.len()]);
     let mut unreached = 0..network.columns.len();
     std::iter::from_fn(move || {
         let growth =
             |row: usize| i32::from(left[row] == columns_of[row].len()) - i32::from(left[row] == 1);
-        let best = (0..near.len()).min_by_key(|&at| rows_of(near[at]).map(growth).sum::<i32>());
+        let best = (0..near.len().min(MOST_COMPARED))
+            .min_by_key(|&at| rows_of(near[at]).map(growth).sum::<i32>());
         let column = best
-            .map(|at| near.remove(at))
+            .and_then(|at| near.remove(at))
             .or_else(|| unreached.find(|&column| !is_near[column]))?;
         is_near[column] = true;
         for row in rows_of(column) {
+            if left[row] == columns_of[row].len() {
+                let is_new = |&&other: &&usize| !std::mem::replace(&mut is_near[other], true);
+                near.extend(columns_of[row].iter().filter(is_new));
+            }
             left[row] -= 1;
-            near.extend(
-                columns_of[row]
-                    .iter()
-                    .filter(|&&other| !std::mem::replace(&mut is_near[other], true)),
-            );
         }
         Some(column)
     })

@@ -98,10 +98,14 @@ fn neighbourhood(
     let mut next = Some(target);
     while let Some(variable) = next.filter(|_| scope.len() < width) {
         scope.push(variable);
+        // No other variable fits beside a large domain, so its atoms need not be read.
+        (view.assignments(&scope) <= most).then_some(())?;
         ties.remove(&variable);
         for id in view.atoms_of(variable) {
-            budget.spend(2 * cost::LOOK_UP);
-            let mut outside = view.scope(view.clauses().clause(id));
+            let atom = view.clauses().clause(id);
+            budget.spend(2 * cost::LOOK_UP * cost::in_short_clauses(atom.len()));
+            (!budget.is_exhausted()).then_some(())?;
+            let mut outside = view.scope(atom);
             outside.retain(|other| !scope.contains(other));
             match outside[..] {
                 [] => inside.push(id),

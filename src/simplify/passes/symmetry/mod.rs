@@ -174,6 +174,9 @@ impl Breaker {
             for class in self.search.classes() {
                 let lits = self.search.members(class);
                 budget.spend(cost::REWRITE * lits.len());
+                if budget.is_exhausted() {
+                    return;
+                }
                 // "Any implies the leader" says most about literals that are seldom true.
                 let is_seldom_true = (1..=store.count(!lits[0])).contains(&store.count(lits[0]));
                 if is_seldom_true && !tried.contains(&lits[0].var()) {
@@ -200,7 +203,8 @@ impl Breaker {
         let first = lits[0];
         let is_alike = |lit: &Lit| self.search.class_of(*lit) == self.search.class_of(first);
         budget.spend(store.var_occurrences(first.var()));
-        let mut clauses = store.occurrences(first).map(|id| store.clause(id));
+        let may_be_filled = store.occurrences(first).filter(|&id| store.len(id) <= lits.len());
+        let mut clauses = may_be_filled.map(|id| store.read(id, budget));
         if let Some(filled) = clauses.find(|clause| clause.iter().all(is_alike)) {
             return (Yield::TrueLeader, filled.to_vec());
         }
@@ -345,14 +349,15 @@ impl Gain {
         let excluded: HashSet<Lit> = excluded_by(store, leader).collect();
         let is_own_follower = members.contains(&!leader);
         let mut gain = Gain { implied: Vec::new(), redundant: Vec::new(), is_own_follower };
+        let has_leader = |id: ClauseId| store.clause(id).binary_search(&leader).is_ok();
         for &lit in followers.iter().filter(|&&lit| lit != !leader) {
             if exclusive || excluded.contains(&lit) {
                 gain.implied.push(!lit);
-            } else if store.occurrences(lit).all(|id| store.clause(id).contains(&leader)) {
+            } else if store.occurrences(lit).all(has_leader) {
                 gain.redundant.push(!lit);
             }
         }
-        let is_filled = |id: ClauseId| store.clause(id).iter().all(|lit| members.contains(lit));
+        let is_filled = |id| store.read(id, budget).iter().all(|lit| members.contains(lit));
         gain.implied.extend(store.occurrences(leader).any(is_filled).then_some(leader));
         gain
     }

@@ -56,6 +56,7 @@ impl Search {
         let mut nodes: Vec<u32> = lits.iter().filter_map(|&lit| self.graph.node(lit)).collect();
         // Refining by one part of them may split the others.
         while let Some(&first) = nodes.first() {
+            budget.spend(cost::skim(nodes.len()));
             let cell = self.sides[0].cell_of(first);
             let part: Vec<u32> =
                 nodes.extract_if(.., |node| self.sides[0].cell_of(*node) == cell).collect();
@@ -184,7 +185,8 @@ impl Search {
     /// that moves as its cell.
     fn surroundings(&self, side: usize, node: u32, budget: &mut Budget) -> u64 {
         let (partition, graph) = (&self.sides[side], &self.graph);
-        if partition.members(partition.cell_of(node)).len() == 1 {
+        // With no steps left the pairs are a blind guess, which the store checks like any other.
+        if partition.members(partition.cell_of(node)).len() == 1 || budget.is_exhausted() {
             return 0;
         }
         let label = |&other: &u32| match self.moves(other) {
