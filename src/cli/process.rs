@@ -5,13 +5,27 @@ use std::io::Write;
 
 use crate::simplify::Cancel;
 
-/// Makes a file that outgrows its limit a write error, like a full disk.
+/// Makes a file that outgrows its limit a write error, like a full disk. Memory that is refused to the
+/// embedded solver, which is C++, is reported like our own.
 pub fn prepare() {
     #[cfg(unix)]
-    // SAFETY: ignoring a signal runs no code.
+    // SAFETY: ignoring a signal runs no code, and a handler for `new` may end the process.
     unsafe {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+        set_new_handler(out_of_memory);
     }
+}
+
+#[cfg(unix)]
+unsafe extern "C" {
+    /// `std::set_new_handler`, under the name that both libstdc++ and libc++ give it.
+    #[link_name = "_ZSt15set_new_handlerPFvvE"]
+    fn set_new_handler(handler: extern "C" fn() -> !) -> *const ();
+}
+
+extern "C" fn out_of_memory() -> ! {
+    let _ = std::io::stderr().write_all(b"prejudge: error: out of memory\n");
+    signal_hook::low_level::exit(1)
 }
 
 /// Makes SIGINT, SIGTERM, SIGHUP and SIGXCPU cancel the run. One of the first three that comes a while
@@ -68,8 +82,7 @@ const HUGE_FROM: usize = 4 << 20;
 #[inline]
 fn granted(pointer: *mut u8, size: usize) -> *mut u8 {
     if pointer.is_null() {
-        let _ = std::io::stderr().write_all(b"prejudge: error: out of memory\n");
-        signal_hook::low_level::exit(1);
+        out_of_memory();
     }
     if size >= HUGE_FROM {
         ask_for_huge_pages(pointer, size);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
 
-use super::{Allowance, LemmaStream, MustStop, Trace, Workload};
+use super::{Allowance, LemmaStream, MustStop, Trace, Workload, environment};
 use crate::formula::{Lit, Var};
 
 /// What the solver's work counts as, in steps. A tick is its estimate of one access to a cache line
@@ -49,7 +49,7 @@ impl Solver {
     }
 
     fn with_tracer(workload: Workload, tracer: Option<Tracer>) -> Solver {
-        let mut inner = CaDiCal::new();
+        let mut inner = environment::unaffected_solver();
         // Fresh variables of its own would need steps that unit propagation cannot check.
         inner.set("factor", 0);
         // The ticks leave out all that is not search, so under a small allowance little else may run.
@@ -57,8 +57,11 @@ impl Solver {
         // Fixed patterns and local search would be tried anew in each call, and a gate that is false
         // asks nothing of its inputs. Calls keep the trail that their assumptions have in common.
         const DIRECT: &[(&str, i32)] = &[("lucky", 0), ("walk", 0), ("phase", 0), ("ilb", 1)];
+        // Stepping back one level at a time under many assumptions can chain thousands of conflicts,
+        // and between two conflicts CaDiCaL looks at no limit.
+        const JUMPS_BACK: &[(&str, i32)] = &[("chrono", 0)];
         let options = match workload {
-            Workload::ShortCall => [ONLY_SEARCH, DIRECT].concat(),
+            Workload::ShortCall => [ONLY_SEARCH, DIRECT, JUMPS_BACK].concat(),
             Workload::LongCall => Vec::new(),
             Workload::ShortCalls => [ONLY_SEARCH, DIRECT, &[("stabilize", 0)]].concat(),
             Workload::LongCalls => DIRECT.to_vec(),

@@ -6,6 +6,7 @@
 
 mod allowance;
 mod cadical;
+mod environment;
 mod kept;
 mod lemmas;
 #[cfg(test)]
