@@ -15,6 +15,8 @@ from toolkit.scale import shapes
 # A command is repeated only until it has used this long, by when noise hardly matters.
 _REPEAT_SECONDS = 20
 _STARTS = 200
+# Ten times the input may take this many times the time and the memory.
+_GROWTH = 11
 _FINISHED = (0, 10, 20)
 _STOPPED = ("miter", "colouring", "synthesis")
 # A signal that comes before prejudge has set its handlers ends it.
@@ -119,8 +121,30 @@ def _shape(name: str) -> Callable[[Bench], Iterator[Result]]:
         target = math.inf if kept <= 2 / 3 else 15
         copy = bench.simplify("--passes=none", file)
         yield _time(f"time / a copy's, keeping {kept:.0%}", large, copy, target)
-        yield _time("time / that of a tenth", large, small, 11)
-        yield _memory("memory / that of a tenth", large.peak_mib, small.peak_mib, 11)
+        yield _time("time / that of a tenth", large, small, _GROWTH)
+        yield _memory("memory / that of a tenth", large.peak_mib, small.peak_mib, _GROWTH)
+
+    return measure
+
+
+def _extreme(name: str) -> Callable[[Bench], Iterator[Result]]:
+    """A default run, one with a proof, and its check, each beside the same on a tenth."""
+
+    def measure(bench: Bench) -> Iterator[Result]:
+        proof, result = str(bench.scratch / "proof"), bench.scratch / "result"
+
+        def runs(size: int) -> list[limits.Usage]:
+            file = bench.file(name, size)
+            plain, proving = bench.simplify(file), bench.simplify(f"--proof={proof}", file)
+            Path(bench.output).replace(result)
+            check = bench.best(bench.prejudge, "check", file, proof, f"--result={result}")
+            return [plain, proving, check]
+
+        size = bench.scaled(shapes.EXTREMES[name].size // 10)
+        small, large = runs(size), runs(10 * size)
+        for at, work in enumerate(("time", "with a proof", "its check")):
+            yield _time(f"{work} / that of a tenth", large[at], small[at], _GROWTH)
+        yield _memory("memory / that of a tenth", large[0].peak_mib, small[0].peak_mib, _GROWTH)
 
     return measure
 
@@ -197,6 +221,7 @@ PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "copy": _copy,
     "peek": _peek,
     **{name: _shape(name) for name in shapes.SHAPES},
+    **{name: _extreme(name) for name in shapes.EXTREMES},
     "cadical": _cadical,
     "stop": _stop,
     "huge": _huge,

@@ -2,7 +2,8 @@
 
 Each shape here stresses one thing that could make a preprocessor quadratic. All but the circuit
 carry random ternary clauses too, or pure literals would dispose of them before any other pass ran.
-The shapes of `encodings` have the structure of real problems.
+The shapes of `encodings` have the structure of real problems, and those of `extremes` one feature
+as long as the file.
 """
 
 import hashlib
@@ -13,7 +14,7 @@ from random import Random
 
 from toolkit.files import replacing
 from toolkit.formula import and_gate, line, xor_gate
-from toolkit.scale import encodings
+from toolkit.scale import encodings, extremes
 
 _CHUNK = 100_000
 _THRESHOLD = 4.2
@@ -126,14 +127,30 @@ SHAPES = {
     "game": Shape(encodings.game, "clauses", suffix="qdimacs"),
 }
 
+# These are sized by the variables of their feature.
+_LONGEST = 200_000
+EXTREMES = {
+    "domain": Shape(extremes.domain, "variables", _LONGEST),
+    "ladder": Shape(extremes.ladder, "variables", _LONGEST),
+    "fan": Shape(extremes.fan, "variables", _LONGEST),
+    "twins": Shape(extremes.twins, "variables", _LONGEST),
+    "cascade": Shape(extremes.cascade, "variables", _LONGEST),
+    "deep": Shape(extremes.deep, "variables", _LONGEST, "qdimacs"),
+    "gate": Shape(extremes.gate, "variables", _LONGEST, "qdimacs"),
+    "stairs": Shape(extremes.stairs, "variables", _LONGEST, "qdimacs"),
+    "equality": Shape(extremes.equality, "variables", _LONGEST, "qdimacs"),
+    "tail": Shape(extremes.tail, "variables", _LONGEST, "qdimacs"),
+}
+
 
 def cached(folder: Path, name: str, size: int) -> Path:
     """The file's name holds a digest of the generators, so a changed one writes afresh."""
-    sources = b"".join(Path(file).read_bytes() for file in (__file__, encodings.__file__))
-    digest = hashlib.sha256(sources).hexdigest()[:8]
-    path = folder / f"{name}-{size}-{digest}.{SHAPES[name].suffix}"
+    generators = (__file__, encodings.__file__, extremes.__file__)
+    digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in generators)).hexdigest()
+    shape = (SHAPES | EXTREMES)[name]
+    path = folder / f"{name}-{size}-{digest[:8]}.{shape.suffix}"
     if not path.exists():
         folder.mkdir(parents=True, exist_ok=True)
         with replacing(path) as file:
-            file.writelines(SHAPES[name].write(Random(1), size))
+            file.writelines(shape.write(Random(1), size))
     return path
