@@ -78,23 +78,71 @@ impl Core {
                 unused.push(id);
             }
         }
+        let mut has_occurred = vec![false; 2 * names.len()];
+        formula.clauses.lits.iter().for_each(|lit| has_occurred[lit.index()] = true);
+        let mut stand_in = StandIn::above(names);
         while let Some(Step { clause, pivot, ends }) = self.steps.pop() {
             out.delete(&unused)?;
             let starts = self.steps.last().map_or([0; 2], |later| later.ends);
-            let mut sign = 1;
-            let hints = self.hints[starts[0]..ends[0]].iter().filter_map(|&hint| {
-                let own = std::mem::replace(&mut sign, if hint == NOWHERE { -1 } else { 1 });
-                (hint != NOWHERE).then(|| own * i64::from(self.arena.note(hint)))
-            });
+            let (mut hints, mut spare) = (self.ids(&self.hints[starts[0]..ends[0]]), None);
+            if let Some((pivot, stand_in)) = pivot.zip(stand_in.as_mut())
+                && hints.is_empty()
+                && has_occurred[(!pivot).index()]
+            {
+                let [partner, unit] = stand_in.add(name(pivot), &mut out)?;
+                (hints, spare) = (vec![-i64::from(partner), unit.into()], Some(partner));
+            }
             let lits = if clause == NOWHERE { &[] } else { self.arena.lits(clause) };
+            lits.iter().for_each(|lit| has_occurred[lit.index()] = true);
             let others = lits.iter().copied().filter(|&lit| Some(lit) != pivot);
-            let id = out.add(pivot.into_iter().chain(others).map(name), hints)?;
+            let id = out.add(pivot.into_iter().chain(others).map(name), hints.into_iter())?;
             if clause != NOWHERE {
                 self.arena.set_note(clause, id);
             }
             unused.clear();
+            unused.extend(spare);
             unused.extend(self.last_uses[starts[1]..ends[1]].iter().map(|&c| self.arena.note(c)));
         }
         out.finish()
+    }
+
+    /// A step's hints as LRAT has them. Its partners were found in the order of their use, but some
+    /// checkers need that of their ids.
+    fn ids(&self, hints: &[Place]) -> Vec<i64> {
+        let id = |&clause: &Place| i64::from(self.arena.note(clause));
+        let mut groups = hints.split(|&hint| hint == NOWHERE);
+        let mut ids: Vec<i64> = groups.next().unwrap_or_default().iter().map(id).collect();
+        let mut partners: Vec<&[Place]> = groups.collect();
+        partners.sort_unstable_by_key(|group| id(&group[0]));
+        for group in partners {
+            ids.push(-id(&group[0]));
+            ids.extend(group[1..].iter().map(id));
+        }
+        ids
+    }
+}
+
+/// Makes a harmless partner for a RAT step whose own have all been deleted. drat-trim's `lrat-check`
+/// takes a step with no partner only if the pivot's negation has never occurred.
+struct StandIn {
+    /// A literal of a new variable, and the id of the unit clause that makes it true.
+    truth: Lit,
+    unit: Option<Id>,
+}
+
+impl StandIn {
+    fn above(names: &[Var]) -> Option<StandIn> {
+        let var = Var::new(names.last()?.number() + 1)?;
+        Some(StandIn { truth: var.lit(true), unit: None })
+    }
+
+    /// Gives the id of a new partner, and that of the unit which its resolvent contradicts.
+    fn add(&mut self, pivot: Lit, out: &mut Writer) -> io::Result<[Id; 2]> {
+        let unit = match self.unit {
+            Some(unit) => unit,
+            None => *self.unit.insert(out.add([self.truth].into_iter(), std::iter::empty())?),
+        };
+        let partner = out.add([self.truth, !pivot].into_iter(), [unit.into()].into_iter())?;
+        Ok([partner, unit])
     }
 }

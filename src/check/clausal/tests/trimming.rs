@@ -1,6 +1,6 @@
 //! The backward checker and the LRAT checker, against the forward one, brute force and plain rules.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::check::clausal::rules::{Checker, Duty};
 use crate::format::steps::Kind;
@@ -54,10 +54,12 @@ fn random_proof(random: &mut fastrand::Rng, formula: &Formula, slips: u32) -> St
     if checker.has_conflict() { text + "0\n" } else { String::new() }
 }
 
-/// LRAT at its strictest: each hint is a new unit or the last, and every partner is named.
+/// LRAT at its strictest: each hint is a new unit or the last, and every partner is named, in
+/// ascending order. Only a pivot whose negation has never occurred may have none.
 fn holds_strictly(formula: &Formula, lrat: &str) -> bool {
     let numbers = |clause: &[Lit]| clause.iter().map(|lit| lit.to_dimacs()).collect();
     let mut clauses: BTreeMap<i32, Vec<i32>> = (1..).zip(formula.clauses().map(numbers)).collect();
+    let mut occurred: BTreeSet<i32> = clauses.values().flatten().copied().collect();
     for line in lrat.lines() {
         let words: Vec<i32> = line.split(' ').filter_map(|word| word.parse().ok()).collect();
         let lists: Vec<&[i32]> = words[1..].split(|&word| word == 0).collect();
@@ -83,6 +85,8 @@ fn holds_strictly(formula: &Formula, lrat: &str) -> bool {
         } else {
             let groups: BTreeMap<i32, &[i32]> =
                 hints.chunk_by(|_, &next| next > 0).map(|group| (-group[0], &group[1..])).collect();
+            assert!(hints.iter().filter(|&&hint| hint < 0).is_sorted_by(|a, b| a > b), "{line}");
+            assert!(!hints.is_empty() || !occurred.contains(&-clause[0]), "{line}");
             for (id, partner) in clauses.iter().filter(|(_, other)| other.contains(&-clause[0])) {
                 let rest = partner.iter().filter(|&&lit| lit != -clause[0]);
                 assert!(
@@ -92,6 +96,7 @@ fn holds_strictly(formula: &Formula, lrat: &str) -> bool {
             }
         }
         assert!(clauses.last_key_value().is_none_or(|(&last, _)| last < words[0]));
+        occurred.extend(clause);
         clauses.insert(words[0], clause.to_vec());
     }
     clauses.values().any(Vec::is_empty)
