@@ -110,7 +110,11 @@ fn refute(
     }
     let lemmas = strategy.derive(game, so_far, allowance)?;
     let circuit = &game.circuit;
+    // With these, a checker gets from any deviation to the last in one step, and not along the chain.
+    let shortcuts = || deviations.iter().rev().skip(2).map(|&(var, ..)| [so_far, var.lit(false)]);
+    shortcuts().for_each(|shortcut| script.add(circuit, &shortcut));
     script.replay(circuit, &lemmas);
+    shortcuts().for_each(|shortcut| script.delete(circuit, &shortcut));
     for &(deviation, earlier, universal, wire) in deviations.iter().rev() {
         let cases = [[universal, earlier, wire], [!universal, earlier, !wire]];
         cases.iter().for_each(|case| script.add(circuit, case));
