@@ -81,3 +81,38 @@ fn the_proof_of_a_true_qbf_is_whole_despite_frozen_variables() {
     assert!(folder.expect(0, "check f p").contains("the formula is true"));
     folder.refuse(1, "solve --freeze 3 f", "outermost");
 }
+
+#[test]
+fn a_true_formula_with_no_universal_left_gets_a_whole_proof() {
+    let folder = Folder::with("plain", "p cnf 2 2\ne 1 2 0\n1 2 0\n-1 -2 0\n");
+    folder.write("trailing", "p cnf 3 2\ne 1 2 0\na 3 0\n1 2 3 0\n-1 -2 0\n");
+    folder.write("circuit", "exists(a, b)\noutput(g)\ng = xor(a, b)\n");
+    for input in ["plain", "trailing", "circuit"] {
+        for options in ["", "--solver varisat", "--freeze 1", "--freeze 1 --simplified s"] {
+            let ran = folder.run(&format!("solve --passes none --proof p {options} {input}"), "");
+            assert!(ran.status == 10 && !ran.stderr.contains("certifies only"), "{}", ran.stderr);
+            assert!(folder.expect(0, &format!("check {input} p")).contains("the formula is true"));
+        }
+    }
+}
+
+#[test]
+fn whatever_solve_prints_can_be_checked() {
+    let folder = Folder::with("cnf", "p cnf 3 2\n1 2 0\n-1 3 0\n");
+    folder.write("true", "p cnf 4 3\ne 1 2 0\na 3 0\ne 4 0\n3 -4 0\n-3 4 0\n1 2 4 0\n");
+    folder.write("false", "p cnf 2 2\na 1 0\ne 2 0\n1 2 0\n1 -2 0\n");
+    folder.write("circuit", "exists(a, b)\nforall(u)\noutput(g)\ng = or(a, b, u)\n");
+    for (input, options, status, established) in [
+        ("cnf", "--models all", 10, "each of the 4 models"),
+        ("cnf", "--models all --freeze 1", 10, "each of the 2 projected models"),
+        ("true", "", 10, "the move wins"),
+        ("true", "--models all", 10, "each of the 3 moves wins"),
+        ("false", "", 20, "the counter-move wins"),
+        ("circuit", "", 10, "the move wins"),
+        ("circuit", "--models all", 10, "each of the 3 moves wins"),
+    ] {
+        folder.write("answer", folder.expect(status, &format!("solve {options} {input}")));
+        let said = folder.expect(0, &format!("check {input} answer"));
+        assert!(said.contains(established), "{input} {options}: {said}");
+    }
+}

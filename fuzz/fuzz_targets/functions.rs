@@ -1,4 +1,4 @@
-//! Skolem functions in AIGER, ASCII and binary. None may show a false formula true.
+//! Skolem and Herbrand functions in AIGER, ASCII and binary. None may show a wrong truth value.
 
 #![no_main]
 
@@ -11,7 +11,7 @@ const FALSE_QBF: &str = "p cnf 4 3\ne 1 0\na 2 0\ne 3 4 0\n1 2 0 -1 -2 0 3 4 0\n
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if bytes.starts_with(b"aag ") || bytes.starts_with(b"aig ") {
         let checked = |text| check(&Problem::parse(text).unwrap(), source(bytes), None);
-        let _ = checked(QBF);
+        assert!(!checked(QBF).is_ok_and(|checked| checked.verdict == Verdict::False));
         assert!(!checked(FALSE_QBF).is_ok_and(|checked| checked.verdict == Verdict::True));
     }
 });

@@ -4,9 +4,10 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
-use super::Outcome;
+use super::{Outcome, place};
 use crate::error::Result;
 use crate::format::Source;
+use crate::format::foreign_proof::Witness;
 use crate::format::lrat::{self, Id, Step};
 use crate::format::steps::{Kind, Steps};
 use crate::formula::{Formula, HashMap, HashSet, Lit, Var};
@@ -25,7 +26,7 @@ pub fn check(
     }
     let mut outcome =
         Err(format!("{name}: the proof ends before the empty clause: is it cut off?"));
-    let mut count = 0;
+    let (mut count, mut note) = (0, None);
     lrat::for_each(proof, &mut |step, line| {
         count += 1;
         let (id, clause, hints) = match step {
@@ -42,17 +43,17 @@ pub fn check(
             }
         };
         plain.as_mut().map(|plain| plain.push(Kind::Add, clause)).transpose()?;
+        if note.is_none() {
+            note = Witness::of(clause).map(|witness| witness.note(&place(count, line), true));
+        }
         outcome = match checker.add(id, clause, hints) {
             Ok(()) if clause.is_empty() => Ok(()),
             Ok(()) => return Ok(ControlFlow::Continue(())),
-            Err(reason) => {
-                let place = line.map_or(format!("step {count}"), |line| format!("line {line}"));
-                Err(format!("{name}: {place}: clause {id} {reason}"))
-            }
+            Err(reason) => Err(format!("{name}: {}: clause {id} {reason}", place(count, line))),
         };
         Ok(ControlFlow::Break(()))
     })?;
-    Ok(outcome)
+    Ok(outcome.map_err(|reason| reason + &note.unwrap_or_default()))
 }
 
 /// Literals, each once, with the pivot first.

@@ -3,19 +3,25 @@
 use super::{Outcome, show};
 use crate::formula::{Formula, HashSet, Lit};
 
-/// Checks that the literals agree with each other and satisfy every clause.
-pub fn check(formula: &Formula, model: &[Lit]) -> Outcome<()> {
+/// The literals as a set, if they are the formula's and agree with each other.
+pub fn values(formula: &Formula, model: &[Lit]) -> Outcome<HashSet<Lit>> {
     let own = formula.own_var_count();
     let mut holding: HashSet<Lit> = HashSet::default();
     for &lit in model {
         if lit.var().number() > own {
-            return Err(format!("the model assigns {lit}, but the formula has {own} variables"));
+            return Err(format!("the answer assigns {lit}, but the formula has {own} variables"));
         }
         if holding.contains(&!lit) {
-            return Err(format!("the model gives variable {} both values", lit.var()));
+            return Err(format!("the answer gives variable {} both values", lit.var()));
         }
         holding.insert(lit);
     }
+    Ok(holding)
+}
+
+/// Checks that the literals agree with each other and satisfy every clause.
+pub fn check(formula: &Formula, model: &[Lit]) -> Outcome<()> {
+    let (own, mut holding) = (formula.own_var_count(), values(formula, model)?);
     for (clause, number) in formula.clauses().zip(1..) {
         if clause.iter().any(|lit| holding.contains(lit)) {
             continue;
@@ -25,7 +31,7 @@ pub fn check(formula: &Formula, model: &[Lit]) -> Outcome<()> {
         let auxiliary = |lit: &Lit| lit.var().number() > own;
         match open[..] {
             [lit] if auxiliary(&lit) => _ = holding.insert(lit),
-            _ if open.iter().any(|&lit| open.contains(&!lit)) => {}
+            _ if is_tautology(&open) => {}
             _ => {
                 let xor = formula.xors.iter().find_map(|xor| xor.lits_behind(number - 1));
                 return Err(match xor {
@@ -36,6 +42,12 @@ pub fn check(formula: &Formula, model: &[Lit]) -> Outcome<()> {
         }
     }
     Ok(())
+}
+
+fn is_tautology(clause: &[Lit]) -> bool {
+    let mut clause = clause.to_vec();
+    clause.sort_unstable();
+    clause.windows(2).any(|pair| pair[0] == !pair[1])
 }
 
 #[cfg(test)]

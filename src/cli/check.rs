@@ -9,7 +9,7 @@ use crate::{Checked, Problem, Result, check, trim};
 pub struct Args {
     /// The formula
     input: PathBuf,
-    /// A DRAT, LRAT, QRAT or judgement proof, functions in AIGER, or a solver's output with a model
+    /// A DRAT, LRAT, QRAT or judgement proof, functions in AIGER, or a solver's models or moves
     certificate: PathBuf,
     /// Check that the proof shows this formula to have the input's truth value
     #[arg(long, value_name = "OUTPUT")]

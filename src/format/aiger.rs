@@ -34,11 +34,16 @@ pub fn read(mut source: Source) -> Result<Circuit> {
     if bytes.starts_with(b"aag") {
         bytes = with_plain_lines(&bytes);
     }
-    let (aig, symbols_start) = parse(&name, &bytes)?;
+    let (mut aig, symbols_start) = parse(&name, &bytes)?;
+    let counts = [aig.inputs.len(), aig.outputs.len()];
+    let [inputs, mut outputs] = read_symbols(&name, &bytes, symbols_start, counts)?;
+    if counts == [0, 0] {
+        // CADET writes a model as constant gates, each under the number of its variable.
+        aig.outputs = aig.and_gates.iter().map(|gate| gate.output).collect();
+        outputs = aig.outputs.iter().map(|code| (code / 2).to_string()).collect();
+    }
     let (ordered, _) = Renumber::renumber_aig(RenumberConfig::default(), &aig)
         .map_err(|cause| Error::invalid(format!("{name}: {cause}")))?;
-    let counts = [ordered.input_count, ordered.outputs.len()];
-    let [inputs, outputs] = read_symbols(&name, &bytes, symbols_start, counts)?;
     let wire = |code: u32| Lit::from_index(code as usize);
     Ok(Circuit {
         inputs,

@@ -3,6 +3,7 @@
 pub mod aiger;
 mod binary;
 pub mod dimacs;
+pub mod foreign_proof;
 pub mod lrat;
 mod output;
 mod plain;

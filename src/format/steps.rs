@@ -11,6 +11,8 @@ use crate::formula::{Clauses, Lit};
 const LONGEST: usize = 3 << 30;
 /// How far to look to tell a remark from a second step on the line.
 const REMARK_SIGHT: usize = 256;
+/// A first line that is no step: PicoSAT's `%RUPD32 VARIABLES CLAUSES`, or that of older solvers.
+const HEADERS: [&[u8]; 2] = [b"%RUP", b"o proof DRUP"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -75,6 +77,11 @@ pub fn for_each(mut source: Source, take: &mut dyn FnMut(Step) -> Result<()>) ->
 }
 
 fn read_text(mut scanner: Scanner, take: &mut dyn FnMut(Step) -> Result<()>) -> Result<()> {
+    scanner.peek()?;
+    let start = scanner.look_ahead(REMARK_SIGHT)?;
+    if HEADERS.iter().any(|header| start.starts_with(header)) {
+        scanner.skip_line()?;
+    }
     let mut clause = Vec::new();
     while let Some(first) = scanner.peek()? {
         let line = Some(scanner.place().0);

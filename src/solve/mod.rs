@@ -32,13 +32,7 @@ use crate::formula::{Answer, Formula, HashSet, Quantifier, Verdict};
 pub use crate::sat::Engine;
 use crate::sat::{self, Allowance, MustStop};
 
-/// Solves a CNF formula to the end. For a false verdict, `proof` has been given a refutation in
-/// binary DRAT.
-pub fn cnf(formula: &Formula, proof: Option<&mut dyn Write>) -> Result<Answer> {
-    cnf_until(formula, Engine::default(), proof, &|| false)
-}
-
-/// Solves a CNF formula like [`cnf`], with a choice of solvers and a way to stop.
+/// Solves a CNF formula. For a false verdict, `proof` has been given a refutation in binary DRAT.
 pub fn cnf_until(
     formula: &Formula,
     engine: Engine,

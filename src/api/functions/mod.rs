@@ -6,15 +6,16 @@ mod tests;
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
-use super::{Problem, SolveOptions, Solved, solve_with};
+use super::{Problem, SolveOptions, Solved, Solver, solve_with};
+use crate::budget::{Limits, Stop};
 use crate::certify::ProofFormat;
 use crate::certify::functions::Builder;
 use crate::check::functions::{self, Interface};
-use crate::check::{Outcome, clausal};
+use crate::check::{Outcome, clausal, universals};
 use crate::error::{Error, Result};
 use crate::format::structured::names;
 use crate::format::{Source, aiger};
-use crate::formula::{Formula, HashSet, Quantifier, Var, Verdict};
+use crate::formula::{Formula, Var, Verdict};
 use crate::simplify::{Freeze, Hooks};
 
 /// A winning strategy, as a circuit with an input for each universal variable and an output for each
@@ -54,56 +55,105 @@ impl Functions {
     }
 }
 
-pub(super) fn check(problem: &Problem, file: Source) -> Result<Outcome<()>> {
+/// The truth value that the functions in the file establish.
+pub(super) fn check(problem: &Problem, file: Source) -> Result<Outcome<bool>> {
     let (formula, name) = (problem.to_formula()?, file.name().to_owned());
-    let outcome = functions::check(&formula, &interface(problem, &formula), &aiger::read(file)?);
+    let outcome = functions::check(&formula, &interface(problem, &formula), aiger::read(file)?);
     Ok(outcome.map_err(|reason| format!("{name}: {reason}")))
 }
 
 /// Solves with a proof, and reads the functions off it. With no universal they are the model.
-pub(super) fn solve(
-    problem: Problem,
-    options: &SolveOptions,
-    mut hooks: Hooks<'_>,
-) -> Result<Solved> {
+pub(super) fn solve(problem: Problem, options: &SolveOptions, hooks: Hooks<'_>) -> Result<Solved> {
     if options.keep_counts || !options.assume.is_empty() {
         return Err(Error::invalid("functions go with neither assumptions nor a formula to keep"));
     }
     let (limits, mut plain) = (options.simplify.limits(), options.clone());
     (plain.functions, plain.simplify.freeze) = (false, Freeze::Nothing);
     let formula = problem.to_formula()?.into_owned();
-    let universal = formula.prefix().iter().filter(|block| block.quantifier == Quantifier::Forall);
-    let universal: HashSet<Var> = universal.flat_map(|block| block.vars.iter().copied()).collect();
+    let universal = universals(&formula);
     let names = interface(&problem, &formula).names.into_iter();
     let (universals, existentials) = names.partition(|(var, _)| universal.contains(var));
-    let mut builder = Builder::new(universals);
+    let (mut solved, proof) = match formula.has_universals() {
+        true => solve_keeping_proof(problem, &plain, hooks).map(|(s, proof)| (s, Some(proof)))?,
+        false => (solve_with(problem, &plain, hooks)?, None),
+    };
+    solved.why_no_functions = obstacle(&solved, proof.is_some(), &options.solver, &limits);
+    if solved.why_no_functions.is_some() {
+        return Ok(solved);
+    }
 
-    let mut solved;
-    if formula.has_universals() {
-        let scratch = |error| Error::io(std::env::temp_dir().display(), error);
-        let theirs = hooks.proof.take();
-        let format = theirs.as_ref().map_or(ProofFormat::Text, |&(_, format)| format);
-        let file = tempfile::tempfile().map_err(scratch)?;
-        let mut proof = Tee { file, theirs: theirs.map(|(writer, _)| writer) };
-        let before_solving = hooks.before_solving.take().map(|report| report as &mut dyn FnMut(&_));
-        let hooks = Hooks { before_solving, ..hooks.lend() }.proof(&mut proof, format);
-        solved = solve_with(problem, &plain, hooks)?;
-        if solved.answer.verdict != Verdict::True || solved.proof_is_partial {
-            return Ok(solved);
-        }
-        proof.file.rewind().map_err(scratch)?;
-        let proof = Source::from_reader("the proof behind the functions", proof.file);
+    let mut builder = Builder::new(universals);
+    if let Some(proof) = proof {
         let Some(repairs) = clausal::repairs(&formula, proof, &|| limits.is_interrupted())? else {
+            let cause = limits.stopped().map(stop_as_cause).expect("only a stop ends it early");
+            solved.why_no_functions = Some(format!("{cause} while they were being made"));
             return Ok(solved);
         };
         repairs.backward().for_each(|(pivot, conditions)| builder.repair(pivot, conditions));
     } else {
-        solved = solve_with(problem, &plain, hooks)?;
         solved.answer.assignment.iter().for_each(|&lit| builder.repair(lit, std::iter::empty()));
     }
-    let is_true = solved.answer.verdict == Verdict::True;
-    solved.functions = is_true.then(|| Functions(builder.finish(existentials)));
+    solved.functions = Some(Functions(builder.finish(existentials)));
     Ok(solved)
+}
+
+fn solve_keeping_proof(
+    problem: Problem,
+    options: &SolveOptions,
+    mut hooks: Hooks<'_>,
+) -> Result<(Solved, Source)> {
+    let scratch = |error| Error::io(std::env::temp_dir().display(), error);
+    let theirs = hooks.proof.take();
+    let format = theirs.as_ref().map_or(ProofFormat::Text, |&(_, format)| format);
+    let file = tempfile::tempfile().map_err(scratch)?;
+    let mut proof = Tee { file, theirs: theirs.map(|(writer, _)| writer) };
+    let before_solving = hooks.before_solving.take().map(|report| report as &mut dyn FnMut(&_));
+    let hooks = Hooks { before_solving, ..hooks.lend() }.proof(&mut proof, format);
+    let solved = solve_with(problem, options, hooks)?;
+    proof.file.rewind().map_err(scratch)?;
+    Ok((solved, Source::from_reader("the proof behind the functions", proof.file)))
+}
+
+/// Why a run has left no proof of truth, or no model, to make functions of.
+fn obstacle(
+    solved: &Solved,
+    needs_proof: bool,
+    solver: &Solver,
+    limits: &Limits,
+) -> Option<String> {
+    let stop = solved.simplified.stats.stopped;
+    let stop = stop.or_else(|| limits.is_interrupted().then(|| limits.stopped()).flatten());
+    let is_outside = matches!(solver, Solver::Outside(_));
+    let map = solved.simplified.map.as_ref().expect("solving makes a map");
+    Some(match (solved.answer.verdict, stop) {
+        (Verdict::False, _) => "the formula is false".into(),
+        (Verdict::Unknown, stop) => {
+            // An embedded solver goes on until it is stopped, and here it was by nothing else.
+            let own = if is_outside { "the outside solver gave up" } else { OUT_OF_MEMORY };
+            format!("the formula was not decided: {}", stop.map_or(own, stop_as_cause))
+        }
+        (Verdict::True, _) if !needs_proof && map.lacks_move(&solved.answer) => {
+            "the outside solver gave no model".into()
+        }
+        (Verdict::True, _) if !needs_proof || !solved.proof_is_partial => return None,
+        (Verdict::True, _) if is_outside && solved.simplified.formula.has_universals() => {
+            "only the outside solver could finish, and it gives no strategy".into()
+        }
+        (Verdict::True, _) if is_outside => "the outside solver gave no whole model".into(),
+        (Verdict::True, _) => "the embedded procedures found the formula true, but had too little \
+                               memory or too few steps (`refine.proof`) to prove it"
+            .into(),
+    })
+}
+
+const OUT_OF_MEMORY: &str = "the memory limit was reached";
+
+fn stop_as_cause(stop: Stop) -> &'static str {
+    match stop {
+        Stop::Cancelled => "the run was stopped",
+        Stop::TimeLimit => "the time limit was reached",
+        Stop::MemoryLimit => OUT_OF_MEMORY,
+    }
 }
 
 fn interface(problem: &Problem, formula: &Formula) -> Interface {

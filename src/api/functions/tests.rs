@@ -1,8 +1,10 @@
+use std::time::Duration;
+
 use proptest::collection::vec;
 
 use super::*;
 use crate::format::aiger::Circuit;
-use crate::formula::Lit;
+use crate::formula::{HashSet, Lit};
 use crate::qcsp::testing::{Shape, instances};
 use crate::testing::{assignments, for_all, formulas, random_formula, satisfies, seeds, truth};
 use crate::{Pass, Passes, check};
@@ -160,4 +162,31 @@ fn each_fault_of_a_file_is_named() {
         let refusal = refusal(&problem, right.replace(from, to)).unwrap_or_default();
         assert!(refusal.contains(cause), "{to}: {refusal}");
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn the_lack_of_functions_is_put_down_to_its_cause() {
+    let (copy, plain) = ("a 1 0 e 2 0 1 -2 0 -1 2 0", "e 1 2 0 1 2 0 -1 -2 0");
+    let cause = |text: &str, change: &dyn Fn(&mut SolveOptions)| {
+        let mut options = SolveOptions { functions: true, ..SolveOptions::default() };
+        options.simplify.passes = Passes::none();
+        change(&mut options);
+        let solved = crate::solve(Problem::parse(text).unwrap(), &options).unwrap();
+        assert_ne!(solved.functions.is_some(), solved.why_no_functions.is_some());
+        solved.why_no_functions.unwrap_or_default()
+    };
+    for (text, solver, expected) in [
+        ("a 1 0 e 2 0 1 2 0 1 -2 0", "sh -c 'exit 20'", "the formula is false"),
+        (copy, "sh -c 'exit 10'", "only the outside solver could finish, and it gives no strategy"),
+        (plain, "sh -c 'exit 10'", "the outside solver gave no model"),
+        (copy, "sh -c 'echo UNKNOWN'", "the formula was not decided: the outside solver gave up"),
+        // No universal is left for the solver, whose model ends the proof.
+        ("e 1 2 0 a 3 0 1 2 3 0 -1 -2 0", "varisat", ""),
+    ] {
+        assert_eq!(cause(text, &|options| options.solver = solver.parse().unwrap()), expected);
+    }
+    let no_time = |options: &mut SolveOptions| options.simplify.time_limit = Some(Duration::ZERO);
+    assert!(cause(copy, &no_time).ends_with("not decided: the time limit was reached"));
+    assert!(cause(copy, &|options| options.simplify.cancel.cancel()).ends_with("was stopped"));
 }

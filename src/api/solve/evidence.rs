@@ -8,21 +8,32 @@ use crate::check::model;
 use crate::error::{Error, Result};
 use crate::format::Source;
 use crate::format::steps::{self, Kind, Step};
-use crate::formula::{Answer, Clauses, Counting, Formula, HashSet, Lit, Verdict};
+use crate::formula::{Answer, Clauses, Formula, HashSet, Lit, Var, Verdict};
 use crate::simplify::{Options, simplify};
 
 const SOLVERS_PROOF: &str = "the solver's proof";
 
-/// The truth value once a move in the outermost block is made, if the passes find it within their
-/// usual budgets. Only the limits of `within` apply.
-pub fn truth_after(mut formula: Formula, chosen: &[Lit], within: &Options) -> Result<Verdict> {
+/// The game that is left once these literals are made true, with only the variables that still occur.
+pub fn after_move(formula: &Formula, chosen: &[Lit]) -> Formula {
     let holds: HashSet<Lit> = chosen.iter().copied().collect();
     let mut rest = Clauses::default();
     for clause in formula.clauses().filter(|clause| !clause.iter().any(|lit| holds.contains(lit))) {
         rest.lits.extend(clause.iter().filter(|&&lit| !holds.contains(&!lit)));
         rest.end_clause();
     }
-    (formula.clauses, formula.counting) = (rest, Counting::default());
+    let occurring: HashSet<Var> = rest.lits.iter().map(|lit| lit.var()).collect();
+    let mut game =
+        Formula { quantified: true, var_count: formula.var_count, clauses: rest, ..Formula::new() };
+    for block in formula.prefix() {
+        let vars = block.vars.iter().filter(|var| occurring.contains(var));
+        vars.for_each(|&var| game.bind(block.quantifier, var));
+    }
+    game
+}
+
+/// The truth value once a move in the outermost block is made, if the passes find it within their
+/// usual budgets. Only the limits of `within` apply.
+pub fn truth_after(formula: &Formula, chosen: &[Lit], within: &Options) -> Result<Verdict> {
     let options = Options {
         time_limit: within.time_limit,
         memory_limit: within.memory_limit,
@@ -31,7 +42,7 @@ pub fn truth_after(mut formula: Formula, chosen: &[Lit], within: &Options) -> Re
         cancel: within.cancel.clone(),
         ..Options::default()
     };
-    Ok(simplify(formula, &options)?.verdict)
+    Ok(simplify(after_move(formula, chosen), &options)?.verdict)
 }
 
 /// Carries the proof on from the simplified formula to the answer. Returns whether it could.
@@ -63,7 +74,7 @@ pub fn complete_proof(
             proof.add([]);
         }
         (Verdict::True, _)
-            if !formula.is_quantified() && model::check(formula, &answer.assignment).is_ok() =>
+            if !formula.has_universals() && model::check(formula, &answer.assignment).is_ok() =>
         {
             let mut model: Vec<Lit> = answer.assignment.iter().map(restore).collect();
             model.sort_unstable();

@@ -304,5 +304,13 @@ pub(super) fn solve_once(problem: Problem, options: &SolveOptions, hooks: Hooks)
     let Response { answer, core } = solver.solve(&[])?;
     let Incremental { simplified, move_is_unchecked, .. } = solver;
     let proof_is_partial = is_proving && simplified.verdict != Verdict::False;
-    Ok(Solved { answer, core, simplified, proof_is_partial, move_is_unchecked, functions: None })
+    Ok(Solved {
+        answer,
+        core,
+        simplified,
+        proof_is_partial,
+        move_is_unchecked,
+        functions: None,
+        why_no_functions: None,
+    })
 }

@@ -17,7 +17,9 @@ use crate::error::Result;
 use crate::formula::{Answer, Counting, Lit, Verdict};
 use crate::simplify::{Hooks, Options, Simplified};
 use crate::store::Frozen;
+pub(super) use evidence::after_move;
 pub use incremental::{Incremental, Response};
+pub(super) use models::stated_projection;
 pub use models::{Models, models};
 pub use solver::Solver;
 
@@ -57,9 +59,10 @@ pub struct Solved {
     pub proof_is_partial: bool,
     /// Whether an outside solver's move could be neither confirmed nor refuted within the budget.
     pub move_is_unchecked: bool,
-    /// Skolem functions, if they were asked for and the formula is true. There are none if only an
-    /// outside solver could finish a QBF, or if a limit was met while they were being made.
+    /// Skolem functions, if they were asked for, the formula is true, and they could be made.
     pub functions: Option<Functions>,
+    /// Why there are no functions, if they were asked for.
+    pub why_no_functions: Option<String>,
 }
 
 impl Solved {
@@ -160,7 +163,7 @@ pub fn solve_with(
         }
         Some(original) if is_open && !answer.assignment.is_empty() => {
             let within = Options { time_limit: time_left(), ..given.clone() };
-            match evidence::truth_after(original, &answer.assignment, &within)? {
+            match evidence::truth_after(&original, &answer.assignment, &within)? {
                 Verdict::Unknown => move_is_unchecked = true,
                 truth if truth == answer.verdict => {}
                 _ => return Err(solver.blame("its move loses")),
@@ -172,6 +175,13 @@ pub fn solve_with(
         Some(proof) => !evidence::complete_proof(proof, rest, map, &theirs, refutation)?,
         None => false,
     };
-    let (core, functions) = (Vec::new(), None);
-    Ok(Solved { answer, core, simplified, proof_is_partial, move_is_unchecked, functions })
+    Ok(Solved {
+        answer,
+        core: Vec::new(),
+        simplified,
+        proof_is_partial,
+        move_is_unchecked,
+        functions: None,
+        why_no_functions: None,
+    })
 }

@@ -135,7 +135,7 @@ fn projection(formula: &Formula, names: &[String], freeze: &Freeze) -> Result<Op
 }
 
 /// The variables that the formula's counting lines project on, if they do.
-fn stated_projection(formula: &Formula) -> Result<Option<Vec<Var>>> {
+pub fn stated_projection(formula: &Formula) -> Result<Option<Vec<Var>>> {
     let counting = &formula.counting;
     for (statement, line) in counting.numbered() {
         if matches!(statement, Statement::Doubtful(ListKind::Show | ListKind::Support, _)) {

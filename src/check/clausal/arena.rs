@@ -13,6 +13,10 @@ const HEADER: usize = 2;
 const LIVE: usize = 1;
 const NEEDED: usize = 2;
 const FLAG_BITS: usize = 2;
+/// A clause starts with this many watched literals.
+const WATCHED: usize = 2;
+/// A clause this long is followed by one more word: where the last search for a watch ended.
+pub const LONG: usize = 32;
 
 /// The words are held as literals, so that a clause is a slice.
 #[derive(Clone, Default)]
@@ -20,7 +24,7 @@ pub struct Arena(Vec<Lit>);
 
 impl Arena {
     pub fn can_hold(clauses: usize, literals: usize) -> bool {
-        HEADER * clauses + literals < NOWHERE as usize
+        HEADER * clauses + literals + literals / LONG < NOWHERE as usize
     }
 
     /// Adds a live clause.
@@ -28,6 +32,9 @@ impl Arena {
         let place = Place::try_from(self.0.len()).expect("the size was checked");
         self.0.extend([lits.len() << FLAG_BITS | LIVE, note as usize].map(Lit::from_index));
         self.0.extend_from_slice(lits);
+        if lits.len() >= LONG {
+            self.0.push(Lit::from_index(WATCHED));
+        }
         place
     }
 
@@ -38,7 +45,10 @@ impl Arena {
 
     /// The clause after this one, or the first.
     fn next(&self, after: Option<Place>) -> Option<Place> {
-        let next = after.map_or(0, |place| place as usize + HEADER + self.lits(place).len());
+        let next = after.map_or(0, |place| {
+            let len = self.lits(place).len();
+            place as usize + HEADER + len + usize::from(len >= LONG)
+        });
         (next < self.0.len()).then_some(next as Place)
     }
 
@@ -51,6 +61,34 @@ impl Arena {
     pub fn lits_mut(&mut self, place: Place) -> &mut [Lit] {
         let len = self.word(place) >> FLAG_BITS;
         &mut self.0[place as usize + HEADER..][..len]
+    }
+
+    /// The position of a literal that is neither watched nor false. In a long clause the search goes
+    /// on from where it last ended, or it would read the same false literals again and again.
+    #[inline]
+    pub fn find_open(&mut self, place: Place, is_true: &[bool]) -> Option<usize> {
+        let lits = self.lits(place);
+        let find = |from: usize, to: usize| {
+            lits[from..to].iter().position(|&lit| !is_true[(!lit).index()]).map(|at| from + at)
+        };
+        if lits.len() < LONG {
+            return find(WATCHED, lits.len());
+        }
+        let bookmark = place as usize + HEADER + lits.len();
+        let last = self.0[bookmark].index();
+        let open = find(last, lits.len()).or_else(|| find(WATCHED, last))?;
+        self.0[bookmark] = Lit::from_index(open);
+        Some(open)
+    }
+
+    /// Whether a clause is unit although its second watch has just moved to a literal with no value.
+    /// Its first watch is then false too, in a list that may be long and not yet visited.
+    #[inline]
+    pub fn is_unit_early(&mut self, place: Place, is_true: &[bool]) -> bool {
+        let lits = self.lits(place);
+        is_true[(!lits[0]).index()]
+            && !is_true[lits[1].index()]
+            && self.find_open(place, is_true).is_none()
     }
 
     #[inline]

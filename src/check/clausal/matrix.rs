@@ -3,6 +3,9 @@
 //! What the clauses imply by propagation alone stays assigned between steps. When the reason for
 //! such a literal is deleted, it and all that rests on it are taken back.
 
+use std::collections::VecDeque;
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::arena::{Arena, Index, NOWHERE as NONE};
@@ -24,6 +27,17 @@ struct Watch {
     blocker: Lit,
 }
 
+/// How many watches of one literal are visited before others get their turn.
+const TURN: usize = 16;
+
+/// The watches that a false literal has left to visit, once this much of the trail is propagated.
+#[derive(Clone, Copy)]
+struct Turn {
+    falsified: Lit,
+    left: usize,
+    due: usize,
+}
+
 #[derive(Clone, Default)]
 pub struct Matrix {
     /// The first two literals of a clause are watched.
@@ -42,6 +56,7 @@ pub struct Matrix {
     /// What has been assigned since the state between steps, and how much of it is propagated.
     trail: Vec<Lit>,
     head: usize,
+    turns: VecDeque<Turn>,
     /// The clauses that are false with nothing assumed.
     conflicts: Vec<Id>,
 }
@@ -76,8 +91,13 @@ impl Matrix {
         self.counts[lit.index()] as usize
     }
 
-    pub fn holding(&self, lit: Lit) -> impl Iterator<Item = Id> {
+    pub fn holding(&self, lit: Lit) -> impl DoubleEndedIterator<Item = Id> {
         self.occurrences[lit.index()].iter().copied().filter(|&id| self.is_live(id))
+    }
+
+    /// Whether a clause holds a literal, in a time that does not grow with its length.
+    pub fn holds(&self, id: Id, lit: Lit) -> bool {
+        self.listed(lit).binary_search(&id).is_ok()
     }
 
     #[inline]
@@ -179,7 +199,9 @@ impl Matrix {
         self.trail.len()
     }
 
+    /// Goes back to a height that was fully propagated.
     pub fn backtrack(&mut self, height: usize) {
+        self.turns.clear();
         self.trail.drain(height..).for_each(|lit| self.is_true[lit.index()] = false);
         self.head = self.head.min(height);
     }
@@ -245,8 +267,13 @@ impl Matrix {
         match *self.clause(id) {
             [] => self.conflicts.push(id),
             [first, ..] if self.is_true(!first) => self.conflicts.push(id),
-            // A unit clause is the reason that rests on least.
-            [unit] if self.is_true(unit) => self.reasons[unit.var().index()] = id,
+            // A unit clause is the reason that rests on least, and its oldest copy is deleted last.
+            [unit] if self.is_true(unit) => {
+                let reason = &mut self.reasons[unit.var().index()];
+                if self.arena.lits(*reason).len() > 1 {
+                    *reason = id;
+                }
+            }
             [first, ..] if self.is_true(first) => {}
             [_, second, ..] if !self.is_true(!second) => {}
             [first, ..] => self.assign(first, id),
@@ -261,47 +288,71 @@ impl Matrix {
     }
 
     /// Returns whether a clause is false. When `settling`, notes those and goes on.
+    ///
+    /// A lemma mostly follows in a few steps, from recent clauses. So a long list of watches is read
+    /// from its newest end, a turn at a time, and the literals that are waiting come in between.
     fn propagate(&mut self, settling: bool) -> bool {
-        let mut failed = false;
-        while let Some(&lit) = self.trail.get(self.head).filter(|_| !failed) {
-            self.head += 1;
-            let (falsified, mut index) = (!lit, 0);
-            let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
-            while let Some(watch) = watches.get_mut(index).filter(|_| !failed) {
-                index += 1;
-                if self.is_true[watch.blocker.index()] {
-                    continue;
+        loop {
+            let (falsified, left) = match self.turns.front() {
+                Some(&Turn { falsified, left, due }) if due <= self.head => {
+                    self.turns.pop_front();
+                    (falsified, left)
                 }
-                let (live, lits) = (self.arena.is_live(watch.id), self.arena.lits_mut(watch.id));
-                if live && lits[0] == falsified {
-                    lits.swap(0, 1);
+                _ => {
+                    let Some(&lit) = self.trail.get(self.head) else { return false };
+                    self.head += 1;
+                    (!lit, self.watches[(!lit).index()].len())
                 }
-                if live && lits[1] == falsified {
-                    watch.blocker = lits[0];
-                    if self.is_true[lits[0].index()] {
-                        continue;
-                    }
-                    // With no other literal to watch, the clause is a unit or false.
-                    let Some(open) = (2..lits.len()).find(|&at| !self.is_true[(!lits[at]).index()])
-                    else {
-                        if !self.is_true(!watch.blocker) {
-                            self.assign(watch.blocker, watch.id);
-                        } else if settling {
-                            self.conflicts.push(watch.id);
-                        } else {
-                            failed = true;
-                        }
-                        continue;
-                    };
-                    lits.swap(1, open);
-                    self.watches[lits[1].index()].push(*watch);
-                }
-                // The watch has moved, or its clause is deleted or no longer watches this literal.
-                index -= 1;
-                watches.swap_remove(index);
+            };
+            let later = left.saturating_sub(TURN);
+            if self.visit(falsified, later..left, settling) {
+                return true;
+            } else if later > 0 {
+                self.turns.push_back(Turn { falsified, left: later, due: self.trail.len() });
             }
-            self.watches[falsified.index()] = watches;
         }
+    }
+
+    /// Visits some watches of a false literal, last first. Returns whether propagation has failed.
+    #[inline]
+    fn visit(&mut self, falsified: Lit, positions: Range<usize>, settling: bool) -> bool {
+        let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
+        let mut failed = false;
+        for at in positions.rev() {
+            let Watch { id, blocker } = watches[at];
+            if self.is_true(blocker) {
+                continue;
+            }
+            let (live, lits) = (self.arena.is_live(id), self.arena.lits_mut(id));
+            if live && lits[0] == falsified {
+                lits.swap(0, 1);
+            }
+            if !live || lits[1] != falsified {
+                watches.swap_remove(at);
+                continue;
+            }
+            let other = lits[0];
+            watches[at].blocker = other;
+            if self.is_true(other) {
+                continue;
+            } else if let Some(open) = self.arena.find_open(id, &self.is_true) {
+                let lits = self.arena.lits_mut(id);
+                lits.swap(1, open);
+                let found = lits[1];
+                self.watches[found.index()].push(watches.swap_remove(at));
+                if self.arena.is_unit_early(id, &self.is_true) {
+                    self.assign(found, id);
+                }
+            } else if !self.is_true(!other) {
+                self.assign(other, id);
+            } else if settling {
+                self.conflicts.push(id);
+            } else {
+                failed = true;
+                break;
+            }
+        }
+        self.watches[falsified.index()] = watches;
         failed
     }
 }

@@ -22,9 +22,10 @@ use std::io::Write;
 
 pub use repairs::Repairs;
 
-use super::Outcome;
+use super::{Outcome, place};
 use crate::error::{Error, Result};
 use crate::format::Source;
+use crate::format::foreign_proof::Witness;
 use crate::format::steps::{self, Kind, Steps};
 use crate::formula::{Formula, HashMap, HashSet, Lit, Quantifier, Var};
 use arena::Arena;
@@ -168,11 +169,14 @@ impl<'a> Replay<'a> {
     }
 
     fn explain(&self, name: &str, Failure { step, reason }: Failure) -> String {
-        match step.map(|step| (step, self.steps.lines.get(step))) {
-            Some((_, Some(line))) => format!("{name}: line {line}: {reason}"),
-            Some((step, None)) => format!("{name}: step {}: {reason}", step + 1),
-            None => format!("{name}: {reason}"),
-        }
+        let Steps { kinds, clauses, lines } = &self.steps;
+        let place = |step: usize| place(step + 1, lines.get(step).copied());
+        let taken = step.map_or(kinds.len(), |step| step + 1);
+        let mut additions = (0..taken).filter(|&step| kinds[step] == Kind::Add);
+        let witnessed = additions.find_map(|step| Some((step, Witness::of(clauses.get(step))?)));
+        let note = witnessed.map(|(step, witness)| witness.note(&place(step), false));
+        let at = step.map(|step| place(step) + ": ");
+        format!("{name}: {}{reason}{}", at.unwrap_or_default(), note.unwrap_or_default())
     }
 
     /// The needed part, if this is a DRAT refutation that is not too large to check backward.
@@ -203,7 +207,10 @@ impl<'a> Replay<'a> {
     fn as_refutation(&self) -> Result<Vec<usize>, Failure> {
         let mut checker = Checker::new(&self.formula, &self.names, Duty::Additions);
         let (mut goal, mut restarts) = (self.goal(false, &checker), Vec::new());
+        let may_keep_reasons = checker.keeps_reasons;
         for step in 0..self.steps.kinds.len() {
+            // On the way to the result, the clauses have to be just those that the proof has left.
+            checker.keeps_reasons = may_keep_reasons && goal.met;
             // Like other checkers, this one asks no more once there is a conflict.
             if checker.has_conflict() && goal.met {
                 break;

@@ -9,7 +9,7 @@ use crate::formula::Lit;
 /// The clauses that define a literal are its first few.
 const DEFINING: usize = 2;
 /// A lemma is looked for among this many of the newest clauses, of this many of the latest literals.
-const NEWEST: usize = 256;
+const NEWEST: usize = 8;
 const LATEST: usize = 3;
 const MOST_LITERALS: usize = 64;
 

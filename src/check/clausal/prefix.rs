@@ -53,6 +53,15 @@ impl Prefix {
         self.level(lit) % 2 == 1
     }
 
+    /// Whether the place of the literal's variable is final.
+    pub fn is_settled(&self, lit: Lit) -> bool {
+        self.seen[lit.var().index()] == SETTLED
+    }
+
+    pub fn are_universal(&self, lits: &[Lit]) -> bool {
+        lits.iter().all(|&lit| self.is_universal(lit))
+    }
+
     /// Whether a literal is existential, and inside the universal.
     #[inline]
     pub fn is_inner(&self, lit: Lit, universal: Lit) -> bool {

@@ -1,6 +1,7 @@
 //! The rules of M. Heule, M. Seidl and A. Biere, "A unified proof system for QBF preprocessing".
 //! With no universal variable they are those of DRAT.
 
+use super::arena::LONG;
 use super::matrix::{Id, Matrix, normalise};
 use super::nearby::Nearby;
 use super::paths::Paths;
@@ -36,11 +37,12 @@ pub struct Checker {
     pub duty: Duty,
     /// What the deletions do to a strategy, if that is wanted.
     pub repairs: Option<Repairs>,
-    /// Deleted reasons that a DRAT refutation may go on using, as most solvers' proofs do. They
-    /// really go when a step fails because of them.
-    lingering: Option<Vec<Id>>,
-    /// Whether there has been a clause with no existential literal.
-    had_universal_clause: bool,
+    /// Whether a deleted reason may go on being used, as most solvers' DRAT refutations need.
+    pub keeps_reasons: bool,
+    /// Such reasons. They really go when a step fails because of them.
+    lingering: Vec<Id>,
+    /// How many of the clauses have no existential literal.
+    universal_clauses: usize,
     paths: Paths,
     /// The universal that was last struck out.
     reduced: Option<Lit>,
@@ -63,8 +65,9 @@ impl Checker {
             nearby: Nearby::default(),
             duty,
             repairs: None,
-            lingering: (duty == Duty::Additions && !formula.has_universals()).then(Vec::new),
-            had_universal_clause: false,
+            keeps_reasons: duty == Duty::Additions && !formula.has_universals(),
+            lingering: Vec::new(),
+            universal_clauses: 0,
             paths: Paths::new(names.len()),
             reduced: None,
             clause: Vec::new(),
@@ -100,26 +103,36 @@ impl Checker {
     /// Whether the clauses are plainly false: propagation fails, or the universals can falsify one.
     /// Bloqqer ends its refutations with such a clause, and does not reduce it.
     pub fn has_conflict(&self) -> bool {
-        self.had_universal_clause || self.matrix.is_refuted()
+        self.universal_clauses > 0 || self.matrix.is_refuted()
     }
 
     pub fn lingering_count(&self) -> usize {
-        self.lingering.as_ref().map_or(0, Vec::len)
+        self.lingering.len()
     }
 
     fn store(&mut self, clause: &[Lit]) {
-        self.had_universal_clause |= clause.iter().all(|&lit| self.prefix.is_universal(lit));
+        self.universal_clauses += usize::from(self.prefix.are_universal(clause));
         self.matrix.add(clause);
     }
 
+    fn discard(&mut self, id: Id) {
+        self.universal_clauses -= usize::from(self.prefix.are_universal(self.matrix.clause(id)));
+        self.matrix.remove(id);
+    }
+
     fn add(&mut self, clause: &[Lit], pivot: Option<Lit>) -> Outcome<()> {
-        self.paths.forget();
+        if clause.iter().all(|&lit| self.prefix.is_settled(lit)) {
+            self.paths.note(clause);
+        } else {
+            // A variable that moves inward may become a link.
+            self.paths.forget();
+        }
         self.prefix.enter(clause, |lit| self.matrix.count(lit));
         let mut outcome = Ok(());
         if self.duty != Duty::Deletions && self.redundancy(clause, pivot).is_err() {
-            for id in self.lingering.as_mut().map(std::mem::take).unwrap_or_default() {
+            for id in std::mem::take(&mut self.lingering) {
                 self.prefix.leave(self.matrix.clause(id));
-                self.matrix.remove(id);
+                self.discard(id);
             }
             outcome = self.redundancy(clause, pivot).map(|_| ());
         }
@@ -132,11 +145,11 @@ impl Checker {
             let absent = "the deleted clause is not in the formula";
             return if self.duty == Duty::Additions { Ok(()) } else { Err(absent.into()) };
         };
-        if let Some(lingering) = self.lingering.as_mut().filter(|_| self.matrix.is_reason(id)) {
-            lingering.push(id);
+        if self.keeps_reasons && self.matrix.is_reason(id) {
+            self.lingering.push(id);
             return Ok(());
         }
-        self.matrix.remove(id);
+        self.discard(id);
         if self.duty != Duty::Additions {
             let ground = self
                 .redundancy(clause, pivot)
@@ -169,7 +182,7 @@ impl Checker {
             ));
         }
         self.store(clause);
-        self.matrix.remove(id);
+        self.discard(id);
         self.prefix.leave(&[universal]);
         self.reduced = Some(universal);
         Ok(())
@@ -215,7 +228,7 @@ impl Checker {
         let holds = self.matrix.is_refuted() || clause.iter().any(|&lit| self.matrix.deny(lit));
         let holds = holds || (propagate && self.is_plainly_subsumed(clause, first));
         if !holds {
-            let is_blocked = |pivot| self.is_blocked(pivot).map(|()| Ground::Pivot(pivot));
+            let is_blocked = |pivot| self.is_blocked(clause, pivot).map(|()| Ground::Pivot(pivot));
             outcome = pivot.map_or(Err(None), is_blocked);
             if outcome.is_err() && propagate {
                 outcome = match pivot {
@@ -254,13 +267,19 @@ impl Checker {
             && clause.iter().filter(|lit| lit.var().number() <= self.input_vars).count() <= 1
     }
 
-    fn is_blocked(&self, pivot: Lit) -> Result<(), Option<Id>> {
+    /// Fails with a partner in which no true outer literal is found, with `clause` assumed false.
+    fn is_blocked(&self, clause: &[Lit], pivot: Lit) -> Result<(), Option<Id>> {
         let reach = self.prefix.reach(pivot);
-        let blocks = |&lit: &Lit| self.matrix.is_true(lit) && self.is_outer(lit, pivot, reach);
-        let mut partners = self.matrix.holding(!pivot);
-        partners
-            .find(|&id| !self.matrix.clause(id).iter().any(blocks))
-            .map_or(Ok(()), |id| Err(Some(id)))
+        let blocks = |lit: Lit| self.matrix.is_true(lit) && self.is_outer(lit, pivot, reach);
+        let is_blocked = |id: Id| match self.matrix.clause(id) {
+            // Many short clauses can have the same long partner, so that is not read for each.
+            partner if partner.len() > LONG * clause.len().max(1) => {
+                clause.iter().any(|&lit| blocks(!lit) && self.matrix.holds(id, !lit))
+            }
+            partner => partner.iter().copied().any(blocks),
+        };
+        // The oldest partners may be behind many deleted ones, and the newest never is.
+        self.matrix.holding(!pivot).rfind(|&id| !is_blocked(id)).map_or(Ok(()), |id| Err(Some(id)))
     }
 
     fn partners_hold(&mut self, pivot: Lit) -> Result<(), Option<Id>> {

@@ -1,6 +1,7 @@
 //! Solvers' answers. docs/formats.md lists the forms that are read.
 
 mod colour;
+mod named;
 mod several;
 #[cfg(test)]
 mod tests;
@@ -12,7 +13,8 @@ use super::{Scanner, Source};
 use crate::error::{Error, Result};
 use crate::formula::{Answer, HashSet, Lit, Var, Verdict};
 use colour::{Filter, Uncoloured};
-pub use several::read_several;
+pub use named::read_named;
+pub use several::{read_counted, read_several};
 
 /// The most characters on a `v` line.
 const LINE: usize = 78;

@@ -10,7 +10,7 @@ use crate::formula::{Answer, Lit, Var, Verdict};
 
 struct Splitter<'a> {
     reader: Reader,
-    each: &'a mut dyn FnMut(&Answer) -> Result<()>,
+    each: &'a mut dyn FnMut(Answer, u64) -> Result<()>,
     /// The variables that a model with no final 0 has to cover.
     needed: &'a [Var],
     is_for_qbf: bool,
@@ -25,6 +25,17 @@ pub fn read_several(
     is_for_qbf: bool,
     needed: &[Var],
     each: &mut dyn FnMut(&Answer) -> Result<()>,
+) -> Result<()> {
+    let mut repeat = |answer, times| (0..times).try_for_each(|_| each(&answer));
+    read_counted(source, is_for_qbf, needed, &mut repeat)
+}
+
+/// Like [`read_several`], but a sample comes once, with the number of times that it was drawn.
+pub fn read_counted(
+    source: Source,
+    is_for_qbf: bool,
+    needed: &[Var],
+    each: &mut dyn FnMut(Answer, u64) -> Result<()>,
 ) -> Result<()> {
     let mut reader = Reader::new(source);
     if is_for_qbf {
@@ -43,7 +54,7 @@ pub fn read_several(
         }
         last.verdict.get_or_insert(Verdict::True);
     }
-    each(&last.into_answer(needed.iter().copied())?)
+    each(last.into_answer(needed.iter().copied())?, 1)
 }
 
 impl Splitter<'_> {
@@ -117,7 +128,7 @@ impl Splitter<'_> {
         // An enumerator goes on to say that what is left is unsatisfiable, or that it gave up.
         (solution.verdict, self.has_answered) = (None, true);
         let answer = Answer::new(Verdict::True, std::mem::take(&mut solution.assignment));
-        (0..times).try_for_each(|_| (self.each)(&answer))
+        (self.each)(answer, times)
     }
 
     /// Hands over the values so far, if they have their verdict, since other values follow.
@@ -130,6 +141,6 @@ impl Splitter<'_> {
         solution.end = (scanner.name().to_owned(), scanner.place().0, scanner.place().1);
         solution.ensure_whole(self.needed.iter().copied())?;
         (solution.is_open, self.has_answered) = (false, true);
-        (self.each)(&Answer::new(verdict, std::mem::take(&mut solution.assignment)))
+        (self.each)(Answer::new(verdict, std::mem::take(&mut solution.assignment)), 1)
     }
 }

@@ -117,7 +117,8 @@ impl Checker {
             lemma.iter().for_each(|&lit| self.propagation.deny(lit));
             // A definition is blocked, and propagating it would be in vain.
             if pivot.var().index() < self.first_fresh || !self.is_blocked(pivot) {
-                conflict = self.propagation.propagate();
+                let propagation = &mut self.propagation;
+                conflict = propagation.propagate_nearby().or_else(|| propagation.propagate());
             }
         }
         match conflict {

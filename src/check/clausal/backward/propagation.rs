@@ -3,6 +3,11 @@
 use crate::check::clausal::arena::{Arena, NOWHERE, Place};
 use crate::formula::Lit;
 
+/// After a propagation over this many watches, the next lemma is first tried nearby.
+const COSTLY: usize = 4096;
+/// That try visits this many watches, and no list with more than a quarter of them.
+const NEARBY: usize = 512;
+
 #[derive(Clone, Copy)]
 struct Watch {
     clause: Place,
@@ -34,6 +39,8 @@ pub struct Propagation {
     pub trail: Vec<Lit>,
     /// How much of the trail is propagated on the other clauses, and on the needed ones.
     heads: [usize; 2],
+    /// The watches of the literals that the last full propagation came to.
+    cost: usize,
 }
 
 impl Propagation {
@@ -45,6 +52,7 @@ impl Propagation {
             causes: vec![Cause::default(); var_limit],
             trail: Vec::new(),
             heads: [0; 2],
+            cost: 0,
         }
     }
 
@@ -121,13 +129,48 @@ impl Propagation {
             .for_each(|clause| self.attach(clause));
     }
 
+    /// Looks for a conflict close to the assumptions, among all clauses alike. If there is none,
+    /// nothing has changed.
+    ///
+    /// Many lemmas in a row may share a literal that implies much of the formula, and each follow in
+    /// a few steps from a clause that is not needed yet. The needed ones would all be read for each.
+    pub fn propagate_nearby(&mut self) -> Option<Place> {
+        if self.cost < COSTLY {
+            return None;
+        }
+        let (height, mut next, mut cost) = (self.trail.len(), self.heads[0], 0);
+        while let Some(&lit) = self.trail.get(next).filter(|_| cost < NEARBY) {
+            next += 1;
+            let watches = self.watch_count(!lit);
+            if watches > NEARBY / 4 {
+                continue;
+            }
+            cost += 1 + watches;
+            if let Halt::Conflict(clause) = self.visit::<true>(!lit, &mut 0) {
+                return Some(clause);
+            }
+            let mut visited = 0;
+            loop {
+                match self.visit::<false>(!lit, &mut visited) {
+                    Halt::End => break,
+                    Halt::Unit => {}
+                    Halt::Conflict(clause) => return Some(clause),
+                }
+            }
+        }
+        self.backtrack(height);
+        None
+    }
+
     /// Gives a clause that has become false, if one does.
     pub fn propagate(&mut self) -> Option<Place> {
+        self.cost = 0;
         // How far the other clauses of the literal at their head have been visited.
         let mut visited = 0;
         loop {
             while let Some(&lit) = self.trail.get(self.heads[1]) {
                 self.heads[1] += 1;
+                self.cost += 1 + self.watch_count(!lit);
                 if let Halt::Conflict(clause) = self.visit::<true>(!lit, &mut 0) {
                     return Some(clause);
                 }
@@ -138,6 +181,11 @@ impl Propagation {
                 Halt::Conflict(clause) => return Some(clause),
             }
         }
+    }
+
+    #[inline]
+    fn watch_count(&self, lit: Lit) -> usize {
+        self.watches[lit.index()].iter().map(Vec::len).sum()
     }
 
     /// Visits watches from `next` on. Among the other clauses it halts at the first unit, after
@@ -159,26 +207,31 @@ impl Propagation {
                 watches.swap_remove(at);
                 continue;
             }
-            let lits = self.arena.lits_mut(clause);
+            let lits = self.arena.lits(clause);
             let other = lits[usize::from(lits[0] == falsified)];
             if self.is_true[other.index()] {
                 watches[at].blocker = other;
                 at += 1;
                 continue;
             }
-            if let Some(open) = lits[2..].iter().position(|&lit| !self.is_true[(!lit).index()]) {
-                let found = std::mem::replace(&mut lits[2 + open], falsified);
+            let unit = if let Some(open) = self.arena.find_open(clause, &self.is_true) {
+                let lits = self.arena.lits_mut(clause);
+                let found = std::mem::replace(&mut lits[open], falsified);
                 (lits[0], lits[1]) = (other, found);
                 self.watches[found.index()][kind].push(Watch { clause, blocker: other });
                 watches.swap_remove(at);
-                continue;
-            }
-            if self.is_true(!other) {
+                if !self.arena.is_unit_early(clause, &self.is_true) {
+                    continue;
+                }
+                found
+            } else if self.is_true(!other) {
                 halt = Halt::Conflict(clause);
                 break;
-            }
-            self.assign(other, clause);
-            at += 1;
+            } else {
+                at += 1;
+                other
+            };
+            self.assign(unit, clause);
             if !NEEDED {
                 halt = Halt::Unit;
                 break;

@@ -11,14 +11,14 @@ use crate::testing::{for_all, formulas, random_formula, truth};
 use crate::{Hooks, Options, Pass, Passes, ProofFormat, simplify_with};
 
 #[derive(Clone, Debug)]
-struct Damage {
+pub struct Damage {
     kind: u8,
     lines: [Index; 2],
     word: Index,
     literal: i32,
 }
 
-fn damage() -> impl Strategy<Value = Option<Damage>> {
+pub fn damage() -> impl Strategy<Value = Option<Damage>> {
     let parts = (0..7u8, any::<[Index; 2]>(), any::<Index>(), prop_oneof![-13..0, 1..14]);
     proptest::option::of(parts.prop_map(|(kind, lines, word, literal)| Damage {
         kind,
@@ -29,7 +29,7 @@ fn damage() -> impl Strategy<Value = Option<Damage>> {
 }
 
 /// The text with the damage done below its first `skipped` lines.
-fn damaged(text: &[u8], skipped: usize, damage: &Option<Damage>) -> String {
+pub fn damaged(text: &[u8], skipped: usize, damage: &Option<Damage>) -> String {
     let split = |line: &str| line.split(' ').map(str::to_owned).collect();
     let mut lines: Vec<Vec<String>> = str::from_utf8(text).unwrap().lines().map(split).collect();
     if let Some(damage) = damage.as_ref().filter(|_| lines.len() > skipped) {
@@ -49,6 +49,21 @@ fn damaged(text: &[u8], skipped: usize, damage: &Option<Damage>) -> String {
     lines.iter().map(|line| line.join(" ") + "\n").collect()
 }
 
+pub fn passes() -> impl Strategy<Value = Passes> {
+    vec(proptest::bool::weighted(0.3), Pass::ALL.len()).prop_map(|on| {
+        let chosen = Pass::ALL.iter().zip(on).filter(|(_, on)| *on).map(|(&pass, _)| pass);
+        chosen.fold(Passes::none(), Passes::with)
+    })
+}
+
+/// The simplifier's proof, and the formula that it leads to.
+pub fn own_proof(formula: &Formula, passes: Passes) -> (Vec<u8>, Formula) {
+    let (options, mut proof) = (Options { passes, ..Options::default() }, Vec::new());
+    let hooks = Hooks::default().proof(&mut proof, ProofFormat::Text);
+    let result = simplify_with(formula.clone(), &options, hooks).unwrap().formula;
+    (proof, result)
+}
+
 /// Returns whether the proof passes.
 fn assert_sound(formula: &Formula, proof: &str, result: Option<&Formula>) -> bool {
     let outcome = check(formula, Source::from_bytes("proof", proof), result);
@@ -63,15 +78,9 @@ fn assert_sound(formula: &Formula, proof: &str, result: Option<&Formula>) -> boo
 #[test]
 fn a_damaged_proof_or_formula_never_establishes_a_wrong_value() {
     let (mut passed, mut failed) = (0, 0);
-    let passes = vec(proptest::bool::weighted(0.3), Pass::ALL.len());
     let trials = vec((damage(), damage(), any::<bool>()), 0..24);
-    for_all(1500, (formulas(random_formula), passes, trials), |(formula, on, trials)| {
-        let chosen = Pass::ALL.iter().zip(on).filter(|(_, on)| *on).map(|(&pass, _)| pass);
-        let options =
-            Options { passes: chosen.fold(Passes::none(), Passes::with), ..Options::default() };
-        let (mut proof, mut text) = (Vec::new(), Vec::new());
-        let hooks = Hooks::default().proof(&mut proof, ProofFormat::Text);
-        let result = simplify_with(formula.clone(), &options, hooks).unwrap().formula;
+    for_all(1500, (formulas(random_formula), passes(), trials), |(formula, passes, trials)| {
+        let ((proof, result), mut text) = (own_proof(&formula, passes), Vec::new());
         formula.write(&mut text).unwrap();
         assert!(assert_sound(&formula, &damaged(&proof, 0, &None), Some(&result)));
         for (to_proof, to_formula, with_result) in trials {

@@ -1,4 +1,5 @@
 mod damage;
+mod opposite;
 mod plain;
 mod results;
 mod trimming;

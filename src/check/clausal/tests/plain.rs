@@ -88,6 +88,20 @@ impl Plain {
         is_justified.then_some(next)
     }
 
+    /// Takes a step, whatever can be said for it.
+    pub fn take(&mut self, kind: Kind, written: &[Lit]) {
+        let Some(clause) = sorted(written) else { return };
+        match (kind, self.clauses.iter().position(|other| *other == clause)) {
+            (Kind::Add, _) => {
+                self.place(&clause);
+                self.clauses.push(clause);
+            }
+            (Kind::Delete, Some(at)) => _ = self.clauses.remove(at),
+            (Kind::Reduce, Some(at)) => self.clauses[at].retain(|lit| Some(lit) != written.first()),
+            (_, None) => {}
+        }
+    }
+
     fn level(&self, lit: Lit) -> usize {
         self.levels.get(&lit.var()).copied().unwrap_or(0)
     }

@@ -126,3 +126,30 @@ fn only_a_refutation_of_cnf_may_use_a_deleted_reason() {
     // The last reduction leaves the empty clause, which need not be written.
     assert_eq!(outcome("a 1 0 1 0", "u 1 0\nd 0\n", None), Ok(Established::False));
 }
+
+#[test]
+fn a_conflict_goes_with_its_clause() {
+    for (formula, proof, result) in [
+        ("p cnf 1 2\n0 1 0", "d 0\n", "1 0"),
+        ("a 1 0 e 2 0 1 0 1 2 0", "d 1 0\n", "a 1 0 e 2 0 1 2 0"),
+        ("a 1 2 0 e 3 0 1 2 0 3 0", "u 2 1 0\nd 1 0\n", "1 0"),
+        ("a 1 0 e 2 3 0 1 2 0 -2 0 3 0", "1 0\nd 1 0\nd -2 0\nd 1 2 0\n", "1 0"),
+        ("1 0 -1 2 0 -1 -2 0", "d 1 0\n", "-1 2 0 -1 -2 0"),
+        ("1 0 -1 0", "d -1 0\n", "1 0"),
+    ] {
+        for end in ["", "0\n"] {
+            assert!(outcome(formula, &[proof, end].concat(), Some(result)).is_err(), "{proof}");
+        }
+    }
+    let twice = outcome("p cnf 1 3\n0 0 1 0", "d 0\nd 1 0\n0\n", Some("p cnf 0 1\n0"));
+    assert_eq!(twice, Ok(Established::False));
+}
+
+#[test]
+fn a_deleted_reason_is_gone_on_the_way_to_the_result() {
+    let formula = format!("{SQUARE}3 0").replace("cnf 2 4", "cnf 3 5");
+    let proof = "d 3 0\n2 0\n0\n";
+    assert_eq!(outcome(&formula, proof, Some(SQUARE)), Ok(Established::False));
+    // The proof is never at this formula.
+    assert!(outcome(&formula, proof, Some("1 2 0 -1 2 0 1 -2 0 -1 -2 0 3 0 2 0")).is_err());
+}

@@ -11,7 +11,7 @@ use crate::check::clausal::nearby::Nearby;
 use crate::check::clausal::rules::{Checker, Duty};
 use crate::format::steps::Kind;
 use crate::formula::{Formula, Lit, Var};
-use crate::testing::{for_all, formulas, random_formula, truth};
+use crate::testing::{for_all, formulas, random_formula, seeds, truth};
 
 /// Room for the 12 variables of a random formula, and for fresh ones.
 const VAR_LIMIT: usize = 16;
@@ -54,6 +54,8 @@ fn walk(formula: &Formula, drafts: &[Draft], duty: Duty, counts: &mut [[usize; 2
     }
     let (before, after) = (truth(formula, &[]), truth(&plain.formula(), &[]));
     assert!(!(before && checker.has_conflict()));
+    // Whatever made a conflict counts only while it is there.
+    assert!(!(after && checker.has_conflict()) || checker.lingering_count() > 0);
     assert!(before == after || (duty == Duty::Additions && after));
 }
 
@@ -130,5 +132,41 @@ fn the_quick_search_follows_definitions_down_and_finds_the_lemma_that_it_needs()
         assert!(!matrix.deny(lit(-7)));
         Nearby::default().fails(&mut matrix, &[lit(-7)], 1)
     };
-    assert!(finds(0) && finds(100) && !finds(1000));
+    assert!(finds(0) && finds(4) && !finds(100));
+}
+
+/// The formulas of the other tests are too small to have a long clause or a long list of watches.
+#[test]
+fn long_clauses_and_long_lists_propagate_like_short_ones() {
+    const VARS: usize = 48;
+    let (mut failed, mut passed) = (0, 0);
+    for_all(100, seeds(), |seed| {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let (mut matrix, mut clauses) = (Matrix::new(VARS + 1), Vec::<Vec<Lit>>::new());
+        let any = |random: &mut fastrand::Rng| Var::from_index(random.usize(2..=VARS)).lit(true);
+        let hub = Var::from_index(1).lit(true);
+        for _ in 0..200 {
+            let mut clause: Vec<Lit> = match random.u8(..40) {
+                0 => (0..3 * VARS).map(|_| any(random)).collect(),
+                1..12 => vec![any(random), !any(random)],
+                _ => vec![hub, !any(random)],
+            };
+            if random.u8(..4) == 0 && !clauses.is_empty() {
+                let id = matrix.claim(&clauses.swap_remove(random.usize(..clauses.len()))).unwrap();
+                matrix.remove(id);
+            } else if normalise(&mut clause) {
+                matrix.add(&clause);
+                clauses.push(clause);
+            }
+            let denied = [hub, any(random).negate_if(random.bool())];
+            let fails = denied.iter().any(|&lit| matrix.deny(lit)) || matrix.fails();
+            let expected = propagate(&clauses, &denied);
+            assert_eq!(fails, expected.is_none());
+            assert!(expected.iter().flatten().all(|&lit| matrix.is_true(lit)));
+            *(if fails { &mut failed } else { &mut passed }) += 1;
+            matrix.backtrack(0);
+        }
+        matrix.assert_invariants();
+    });
+    assert!(failed > 100 && passed > 100, "{failed} failed, {passed} passed");
 }

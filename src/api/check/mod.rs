@@ -1,5 +1,9 @@
 //! Finds out what kind of certificate a file is, and hands it to the checker for that kind.
 
+mod answers;
+#[cfg(test)]
+mod tests;
+
 use std::borrow::Cow;
 use std::fmt;
 use std::io::Write;
@@ -7,14 +11,12 @@ use std::io::Write;
 use super::{Problem, functions};
 use crate::check::clausal::{self, Established};
 use crate::check::judgement::find_flaw;
-use crate::check::{Outcome, lrat, model};
+use crate::check::{Outcome, lrat};
 use crate::error::{Error, Result};
 use crate::format::steps::{self, Steps};
 use crate::format::structured::judgement;
-use crate::format::structured::names::Names;
-use crate::format::{self, Source, aiger, solution};
-use crate::formula::{Formula, Lit, Verdict};
-use crate::solve;
+use crate::format::{self, Source, aiger, foreign_proof, solution};
+use crate::formula::{Formula, Verdict};
 
 /// The outcome of [`check`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,8 +31,8 @@ pub struct Checked {
     pub explanation: String,
 }
 
-/// Checks a DRAT, LRAT, QRAT or judgement proof, Skolem functions in AIGER, or a solver's output
-/// with a model. With a `result`, a DRAT or QRAT proof must also show that this formula has the
+/// Checks a DRAT, LRAT, QRAT or judgement proof, Skolem or Herbrand functions in AIGER, or a
+/// solver's output with models or moves. With a `result`, a DRAT or QRAT proof must also show that this formula has the
 /// problem's truth value.
 ///
 /// ```
@@ -46,7 +48,8 @@ pub struct Checked {
 /// ```
 ///
 /// # Errors
-/// If the certificate cannot be read, or is not DRAT or QRAT though a result is given.
+/// If the certificate cannot be read, is in some other proof format, or is not DRAT or QRAT though
+/// a result is given.
 pub fn check(
     problem: &Problem,
     mut certificate: Source,
@@ -58,10 +61,14 @@ pub fn check(
     }
     Ok(Checked::from(match kind {
         Kind::Judgements => check_judgements(problem, certificate)?,
-        Kind::Functions => functions::check(problem, certificate)?.map(|()| {
-            (Verdict::True, "the functions satisfy every clause: the formula is true".into())
+        Kind::Functions => functions::check(problem, certificate)?.map(|truth| {
+            let established = match truth {
+                true => "the functions satisfy every clause: the formula is true",
+                false => "the functions falsify a clause in every play: the formula is false",
+            };
+            (truth.into(), established.into())
         }),
-        Kind::Solution => check_model(problem, certificate)?,
+        Kind::Solution => answers::check(problem, certificate)?,
         Kind::Lrat => lrat::check(&*propositional(problem)?, certificate, None)?.map(refuted),
         Kind::Clausal => check_clausal(&*problem.to_formula()?, certificate, result)?,
     }))
@@ -111,17 +118,26 @@ enum Kind {
 
 impl Kind {
     fn of(problem: &Problem, certificate: &mut Source, result: Option<&Formula>) -> Result<Kind> {
+        let name = certificate.name().to_owned();
         let head = certificate.peek()?;
-        Ok(if judgement::is_proof(head) {
-            Kind::Judgements
+        if judgement::is_proof(head) {
+            return Ok(Kind::Judgements);
         } else if aiger::recognise(head) {
-            Kind::Functions
-        } else if solution::recognise(head) {
+            return Ok(Kind::Functions);
+        }
+        let clauses = problem.to_formula()?.clauses().len();
+        if let Some(what) = foreign_proof::recognise(head, clauses) {
+            return Err(Error::invalid(format!(
+                "{name} is {what}, which cannot be checked: the proofs that can are DRAT, LRAT, \
+                 QRAT and judgement proofs"
+            )));
+        }
+        Ok(if solution::recognise(head) {
             Kind::Solution
         } else if result.is_some() && format::lrat::could_be_binary_drat(head) {
             // A few short binary proofs read as LRAT too, but only DRAT goes with a result.
             Kind::Clausal
-        } else if format::lrat::recognise(head, problem.to_formula()?.clauses().len()) {
+        } else if format::lrat::recognise(head, clauses) {
             Kind::Lrat
         } else {
             Kind::Clausal
@@ -184,38 +200,4 @@ fn check_judgements(problem: &Problem, certificate: Source) -> Result<Finding> {
     }
     let by = proof.describe(&instance.sentence);
     Ok(Ok((Verdict::False, format!("the formula is false, by {by}"))))
-}
-
-fn check_model(problem: &Problem, certificate: Source) -> Result<Finding> {
-    let (formula, names) = (problem.to_formula()?, problem.names());
-    let name = certificate.name().to_owned();
-    let answer = if names.is_empty() {
-        let vars = formula.clauses().flatten().map(|lit| lit.var());
-        solution::read(certificate, vars.filter(|var| var.number() <= formula.own_var_count()))?
-    } else {
-        Names::parse(&names).read(certificate)?
-    };
-    let outcome = match answer.verdict {
-        Verdict::True if formula.has_universals() => {
-            Err("an assignment does not prove a QBF true".into())
-        }
-        Verdict::True if names.is_empty() => model::check(&formula, &answer.assignment),
-        Verdict::True => match with_gates(&formula, &answer.assignment)? {
-            Some(model) => model::check(&formula, &model),
-            None => Err("the input is false under these values".into()),
-        },
-        _ => Err("this answer has no model, and so proves nothing".into()),
-    };
-    let established = "the model satisfies every clause: the formula is satisfiable";
-    Ok(outcome
-        .map(|()| (Verdict::True, established.into()))
-        .map_err(|reason| format!("{name}: {reason}")))
-}
-
-/// The model with values for the gates of a circuit, if some fit. The checker does not trust them.
-fn with_gates(formula: &Formula, model: &[Lit]) -> Result<Option<Vec<Lit>>> {
-    let mut fixed = formula.clone();
-    model.iter().try_for_each(|&lit| fixed.add_clause(&[lit]))?;
-    let found = solve::cnf(&fixed, None)?;
-    Ok((found.verdict == Verdict::True).then(|| [model, &found.assignment].concat()))
 }
