@@ -65,7 +65,7 @@ impl Arena {
 
     /// The position of a literal that is neither watched nor false. In a long clause the search goes
     /// on from where it last ended, or it would read the same false literals again and again.
-    #[inline]
+    #[inline(always)]
     pub fn find_open(&mut self, place: Place, is_true: &[bool]) -> Option<usize> {
         let lits = self.lits(place);
         let find = |from: usize, to: usize| {

@@ -190,7 +190,7 @@ impl Propagation {
 
     /// Visits watches from `next` on. Among the other clauses it halts at the first unit, after
     /// which the needed ones may do.
-    #[inline]
+    #[inline(always)]
     fn visit<const NEEDED: bool>(&mut self, falsified: Lit, next: &mut usize) -> Halt {
         let kind = usize::from(NEEDED);
         if self.watches[falsified.index()][kind].is_empty() {
