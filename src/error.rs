@@ -40,6 +40,10 @@ pub enum Error {
     /// A solver was missing, crashed or contradicted itself.
     #[error("{0}")]
     Solver(String),
+    /// The time limit or a cancellation came before a QCIR, QCSP or `p sat` input was in clauses,
+    /// so that there is no formula to give back.
+    #[error("{0}")]
+    Stopped(String),
 }
 
 /// What one of our own readers found wrong, on its way through [`io::Read`].

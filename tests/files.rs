@@ -19,7 +19,9 @@ const NOBODY: u32 = 65534;
 fn an_output_is_compressed_by_its_name_and_read_by_its_content() {
     let folder = Folder::with("f", random_cnf(5000, 30_000, 3));
     let plain = folder.expect(0, "--passes none f");
-    for (suffix, first) in [("gz", 0x1f), ("xz", 0xfd), ("bz2", b'B'), ("zst", 0x28)] {
+    for (suffix, first) in
+        [("gz", 0x1f), ("XZ", 0xfd), ("lzma", 0x5d), ("bz2", b'B'), ("zst", 0x28), ("Zstd", 0x28)]
+    {
         folder.expect(0, &format!("--passes none f o.{suffix}"));
         let bytes = fs::read(folder.path(&format!("o.{suffix}"))).unwrap();
         assert_eq!(bytes[0], first);
@@ -138,4 +140,18 @@ fn an_output_may_be_the_input_or_a_pipe() {
     assert_eq!(folder.read("f"), plain);
     let ran = folder.shell("(prejudge -q --passes none f; echo $? >&2) | head -c 1");
     assert_eq!((&*ran.stdout, &*ran.stderr), ("p", "0\n"));
+}
+
+#[test]
+fn the_suffix_before_a_compression_s_picks_the_form_of_functions() {
+    let folder = Folder::with("f", "p cnf 2 1\na 1 0\ne 2 0\n1 2 0\n");
+    for (name, start) in [("f.aag.zstd", "aag "), ("F.AAG.LZMA", "aag "), ("f.aag.aig.gz", "aig ")]
+    {
+        folder.expect(10, &format!("solve --functions {name} f"));
+        assert!(!fs::read(folder.path(name)).unwrap().starts_with(start.as_bytes()));
+        let mut text = [0; 4];
+        let mut source = prejudge::Source::open(folder.path(name)).unwrap();
+        std::io::Read::read_exact(&mut source, &mut text).unwrap();
+        assert_eq!(text, start.as_bytes());
+    }
 }

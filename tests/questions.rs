@@ -107,7 +107,7 @@ fn an_assumption_that_cannot_be_made_is_refused() {
         "variable 3 cannot be assumed: it is not in the outermost",
     );
     folder.refuse(1, "solve --assume -4 f", "cannot be assumed: the formula has only 3 variables");
-    folder.refuse(2, "solve --assume 1,0 f", "expected a literal such as 4 or -4, found \"0\"");
+    folder.refuse(2, "solve --assume 1,0,2 f", "expected a literal such as 4 or -4, found \"0\"");
     folder.refuse(2, "solve --assume wifi f", "names need --names");
     folder.write("list", "c first\n1 0\n  1-3\n");
     folder.refuse(1, "solve --assume @list f", "list:3:3: expected a literal");

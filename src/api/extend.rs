@@ -1,12 +1,13 @@
 //! Answers as text, on their way through a map.
 
+use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
 
 use crate::certify::Map;
 use crate::error::{Error, Result};
 use crate::format::structured::names::Names;
 use crate::format::{Source, solution};
-use crate::formula::{Answer, Lit, Var, Verdict};
+use crate::formula::{Answer, Label, Lit, Var, Verdict, is_listable};
 use crate::sat::{Kept, Reply};
 use crate::store::occurring;
 
@@ -129,12 +130,22 @@ impl Map {
 
     /// Writes the assumptions that are to blame, if there are any.
     pub(crate) fn write_core(&self, core: &[Lit], writer: &mut dyn Write) -> io::Result<()> {
+        self.write_core_as(core, false, writer)
+    }
+
+    /// Like [`Map::write_core`]. Where a list takes `only_names`, no line has the clauses' numbers.
+    pub(crate) fn write_core_as(
+        &self,
+        core: &[Lit],
+        only_names: bool,
+        writer: &mut dyn Write,
+    ) -> io::Result<()> {
         if core.is_empty() {
             return Ok(());
         }
         let (numbers, names): (Vec<String>, _) =
             (core.iter().map(Lit::to_string).collect(), self.spell(core));
-        writeln!(writer, "c core {} 0", numbers.join(" "))?;
+        writeln!(writer, "c core {} 0", if only_names { &names } else { &numbers }.join(" "))?;
         if names != numbers {
             writeln!(writer, "c by name: {}", names.join(", "))?;
         }
@@ -146,20 +157,30 @@ impl Map {
     }
 
     /// The names that comments gave to a variable.
-    fn names_of(&self, var: Var) -> impl Iterator<Item = &str> {
+    fn names_of(&self, var: Var) -> impl Iterator<Item = &Label> {
         let first = self.var_names.partition_point(|(other, _)| *other < var);
         let own = self.var_names[first..].iter().take_while(move |(other, _)| *other == var);
-        own.map(|(_, name)| name.as_str())
+        own.map(|(_, label)| label)
     }
 
-    /// Each literal by its name, or else by its number.
+    /// Each literal by a name that a list reads back as that literal, or else by its number.
     fn spell(&self, lits: &[Lit]) -> Vec<String> {
         let booleans: Vec<(Var, &str)> = Names::parse(&self.names).booleans().collect();
+        let mut uses: HashMap<&str, usize> = HashMap::new();
+        for (_, label) in &self.var_names {
+            *uses.entry(label.name.strip_prefix('-').unwrap_or(&label.name)).or_default() += 1;
+        }
+        let is_clear = |label: &&Label| is_listable(&label.name) && uses[&*label.name] == 1;
         let spell = |lit: &Lit| {
-            let at = booleans.binary_search_by_key(&lit.var(), |&(var, _)| var);
-            match at.ok().map(|at| booleans[at].1).or_else(|| self.names_of(lit.var()).next()) {
-                Some(name) if lit.is_positive() => name.to_owned(),
-                Some(name) => format!("-{name}"),
+            let named = match booleans.binary_search_by_key(&lit.var(), |&(var, _)| var) {
+                Ok(at) => Some((booleans[at].1, true)),
+                Err(_) => {
+                    self.names_of(lit.var()).find(is_clear).map(|l| (&*l.name, l.is_positive))
+                }
+            };
+            match named {
+                Some((name, sign)) if sign == lit.is_positive() => name.to_owned(),
+                Some((name, _)) => format!("-{name}"),
                 None => lit.to_string(),
             }
         };
@@ -172,8 +193,8 @@ impl Map {
         }
         let mut out = BufWriter::new(writer);
         for lit in assignment {
-            for name in self.names_of(lit.var()) {
-                writeln!(out, "c {name} = {}", u8::from(lit.is_positive()))?;
+            for Label { name, is_positive } in self.names_of(lit.var()) {
+                writeln!(out, "c {name} = {}", u8::from(lit.is_positive() == *is_positive))?;
             }
         }
         out.flush()

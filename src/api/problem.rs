@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 use std::path::Path;
+use std::time::Instant;
 
 use crate::error::Result;
 use crate::format::dimacs::{self, Reading};
 use crate::format::structured::names::Names;
 use crate::format::{Source, structured};
-use crate::formula::{Formula, Var};
-use crate::qcsp::Instance;
+use crate::formula::{Formula, Label, Var};
+use crate::qcsp::{Guard, Instance};
 use crate::simplify::{Hooks, Options, Simplified, simplify_with};
 
 /// An input as it was written: in DIMACS, QDIMACS, QCIR or QCSP, which is known by its content.
@@ -31,7 +32,8 @@ pub struct Problem {
 #[derive(Clone, Debug)]
 enum Content {
     Clauses(Formula),
-    Sentence(Instance),
+    /// With its translation to clauses, once a run has made that within its limits.
+    Sentence(Instance, Option<Box<Formula>>),
 }
 
 impl From<Formula> for Problem {
@@ -61,14 +63,38 @@ impl Problem {
     ///
     /// # Errors
     /// As for [`Problem::open`].
-    pub fn read(mut source: Source, how: &Reading) -> Result<Problem> {
+    pub fn read(source: Source, how: &Reading) -> Result<Problem> {
+        let limits = Options { memory_limit: how.memory_limit, ..Options::default() }.limits();
+        let mut guard = Guard::new(source.name(), limits);
+        Problem::read_within(source, how, &mut guard)
+    }
+
+    /// Like [`Problem::read`], under the limits of a run.
+    pub(crate) fn read_within(
+        mut source: Source,
+        how: &Reading,
+        guard: &mut Guard,
+    ) -> Result<Problem> {
         if structured::is_instance(source.peek()?) {
-            let (instance, warning) = structured::read(source)?;
-            return Ok(Problem { content: Content::Sentence(instance), warning });
+            let (instance, warning) = structured::read_within(source, guard)?;
+            return Ok(Problem { content: Content::Sentence(instance, None), warning });
         }
-        let (mut formula, warning) = dimacs::read(source, how)?;
+        let (mut formula, warning) = dimacs::read_within(source, how, guard)?;
         formula.quantified |= how.quantified;
         Ok(Problem { content: Content::Clauses(formula), warning })
+    }
+
+    /// The same problem, with its translation to clauses made within the limits of these options.
+    pub(super) fn translated(self, options: &Options) -> Result<Problem> {
+        self.translated_within(&mut Guard::new("the input", options.limits()))
+    }
+
+    /// Like [`Problem::translated`], under limits that already run.
+    pub(crate) fn translated_within(mut self, guard: &mut Guard) -> Result<Problem> {
+        if let Content::Sentence(instance, translation @ None) = &mut self.content {
+            *translation = Some(Box::new(instance.to_formula_within(guard)?));
+        }
+        Ok(self)
     }
 
     /// What was odd about the file, if it was accepted all the same.
@@ -83,7 +109,8 @@ impl Problem {
     pub fn to_formula(&self) -> Result<Cow<'_, Formula>> {
         match &self.content {
             Content::Clauses(formula) => Ok(Cow::Borrowed(formula)),
-            Content::Sentence(instance) => instance.to_formula().map(Cow::Owned),
+            Content::Sentence(_, Some(formula)) => Ok(Cow::Borrowed(formula)),
+            Content::Sentence(instance, None) => instance.to_formula().map(Cow::Owned),
         }
     }
 
@@ -91,12 +118,13 @@ impl Problem {
     pub fn var_count(&self) -> u32 {
         match &self.content {
             Content::Clauses(formula) => formula.var_count(),
-            Content::Sentence(instance) => instance.bit_starts().pop().unwrap_or(0),
+            Content::Sentence(instance, _) => instance.bit_starts().pop().unwrap_or(0),
         }
     }
 
     /// The variables that have names, ascending: those that comments name, if [`Reading::names`]
-    /// asked for them, or the outermost Boolean variables of QCIR and QCSP.
+    /// asked for them, or the outermost Boolean variables of QCIR and QCSP. If a comment gives a
+    /// name to a negative literal, its variable is called `-NAME`.
     ///
     /// ```
     /// use prejudge::{Problem, Reading, Source, Var};
@@ -110,29 +138,53 @@ impl Problem {
     pub fn var_names(&self) -> Vec<(Var, String)> {
         match &self.content {
             Content::Clauses(formula) => {
-                formula.names.iter().map(|name| (name.var, name.text.clone())).collect()
+                let signed = |Label { name, is_positive }: &Label| match is_positive {
+                    true => name.clone(),
+                    false => format!("-{name}"),
+                };
+                formula.names.iter().map(|name| (name.var, signed(&name.text))).collect()
             }
-            Content::Sentence(_) => {
+            Content::Sentence(..) => {
                 let lines = self.names();
                 Names::parse(&lines).booleans().map(|(var, name)| (var, name.to_owned())).collect()
             }
         }
     }
 
+    /// Whether this is QCIR or QCSP with variables whose names are numbers. Those need not be their
+    /// numbers in [`Problem::to_formula`], which [`Problem::var_names`] gives.
+    ///
+    /// ```
+    /// let circuit = prejudge::Problem::parse("exists(7)\noutput(7)")?;
+    /// assert!(circuit.numbers_are_names());
+    /// assert_eq!(circuit.var_names()[0].0.number(), 1);
+    /// # Ok::<(), prejudge::Error>(())
+    /// ```
+    pub fn numbers_are_names(&self) -> bool {
+        let Content::Sentence(Instance { sentence, .. }, _) = &self.content else { return false };
+        let mut bindings = sentence.variables().map(|variable| sentence.binding(variable));
+        bindings.any(|binding| !binding.hidden && binding.name.bytes().all(|b| b.is_ascii_digit()))
+    }
+
     /// Like [`simplify_with`], and the map also knows the names of a QCIR or QCSP input.
     ///
     /// # Errors
-    /// As for [`Problem::to_formula`] and [`simplify_with`].
+    /// As for [`Problem::to_formula`] and [`simplify_with`], or if a limit is met before QCIR or
+    /// QCSP has been translated.
     pub fn simplify(self, options: &Options, hooks: Hooks<'_>) -> Result<Simplified> {
-        let (formula, names) = self.into_parts()?;
-        simplify_named(formula, names, options, hooks)
+        let start = Instant::now();
+        let (formula, names) = self.translated(options)?.into_parts()?;
+        let time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+        simplify_named(formula, names, &Options { time_limit, ..options.clone() }, hooks)
     }
 
     /// The clauses, and [`Problem::names`].
     pub(super) fn into_parts(self) -> Result<(Formula, Vec<String>)> {
+        let names = self.names();
         match self.content {
-            Content::Clauses(formula) => Ok((formula, Vec::new())),
-            Content::Sentence(ref instance) => Ok((instance.to_formula()?, self.names())),
+            Content::Clauses(formula) => Ok((formula, names)),
+            Content::Sentence(_, Some(formula)) => Ok((*formula, names)),
+            Content::Sentence(instance, None) => Ok((instance.to_formula()?, names)),
         }
     }
 
@@ -140,7 +192,7 @@ impl Problem {
     pub(super) fn names(&self) -> Vec<String> {
         match &self.content {
             Content::Clauses(_) => Vec::new(),
-            Content::Sentence(instance) => structured::names::lines(instance),
+            Content::Sentence(instance, _) => structured::names::lines(instance),
         }
     }
 
@@ -148,14 +200,14 @@ impl Problem {
     pub(super) fn as_formula(&self) -> Option<&Formula> {
         match &self.content {
             Content::Clauses(formula) => Some(formula),
-            Content::Sentence(_) => None,
+            Content::Sentence(..) => None,
         }
     }
 
     pub(super) fn to_instance(&self) -> Cow<'_, Instance> {
         match &self.content {
             Content::Clauses(formula) => Cow::Owned(Instance::from_formula(formula)),
-            Content::Sentence(instance) => Cow::Borrowed(instance),
+            Content::Sentence(instance, _) => Cow::Borrowed(instance),
         }
     }
 }

@@ -7,7 +7,7 @@
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, Result};
-use crate::formula::{Answer, Clauses, HashMap, Lit, Quantifier, Var, Verdict};
+use crate::formula::{Answer, Clauses, HashMap, Label, Lit, Quantifier, Var, Verdict};
 
 /// The most literals of a clause that an error shows.
 const SHOWN: usize = 12;
@@ -37,7 +37,7 @@ pub struct Map {
     /// Lines that tie variables to the names of a QCIR or QCSP input.
     pub(crate) names: Vec<String>,
     /// The names from the comments of a DIMACS input, ascending by variable.
-    pub(crate) var_names: Vec<(Var, String)>,
+    pub(crate) var_names: Vec<(Var, Label)>,
 }
 
 impl Map {

@@ -9,12 +9,13 @@ use crc32fast::Hasher;
 use super::Map;
 use crate::error::{Error, Result};
 use crate::format::Source;
-use crate::formula::{Clauses, Lit, Quantifier, Var, Verdict};
+use crate::formula::{Clauses, Label, Lit, Quantifier, Var, Verdict};
 
 const MAGIC: &str = "prejudge map";
 /// A map gets the first version that can hold it, so that earlier releases read as many as they can.
 const FIRST_VERSION: u32 = 1;
 const VERSION_WITH_VAR_NAMES: u32 = 2;
+const VERSION_WITH_NEGATED_NAMES: u32 = 3;
 const BUFFER: usize = 1 << 16;
 
 const KINDS: [(&str, bool); 2] = [("cnf", false), ("qbf", true)];
@@ -39,8 +40,11 @@ impl Map {
         debug_assert!(self.block.is_sorted_by(|a, b| a.end() < b.start()));
         debug_assert!(self.renumbered.as_ref().is_none_or(|vars| vars.is_sorted()));
         let mut out = BufWriter::with_capacity(BUFFER, Summing(writer, Hasher::new()));
-        let version =
-            if self.var_names.is_empty() { FIRST_VERSION } else { VERSION_WITH_VAR_NAMES };
+        let needed = |(_, label): &(Var, Label)| match label.is_positive {
+            true => VERSION_WITH_VAR_NAMES,
+            false => VERSION_WITH_NEGATED_NAMES,
+        };
+        let version = self.var_names.iter().map(needed).max().unwrap_or(FIRST_VERSION);
         writeln!(out, "{MAGIC} {version}")?;
         let (vars, clauses) = self.original_size;
         let (kind, quantifier) =
@@ -65,7 +69,9 @@ impl Map {
             list.iter().try_for_each(|lits| write_lits(&mut out, tag, lits.iter().copied()))?;
         }
         self.names.iter().try_for_each(|name| writeln!(out, "name {name}"))?;
-        self.var_names.iter().try_for_each(|(var, name)| writeln!(out, "varname {var} {name}"))?;
+        for (var, Label { name, is_positive }) in &self.var_names {
+            writeln!(out, "varname {} {name}", var.lit(*is_positive))?;
+        }
         out.flush()?;
         let checksum = out.get_ref().1.clone().finalize();
         writeln!(out, "end {checksum:08x}")?;
@@ -112,10 +118,12 @@ impl Map {
                 "name" => map.names.push(line.rest.to_owned()),
                 "varname" => {
                     let floor = map.var_names.last().map(|(var, _)| *var);
-                    let var = Var::new(line.number()?).filter(|&var| Some(var) >= floor);
-                    let var =
-                        var.ok_or_else(|| line.damaged("a named variable is out of order"))?;
-                    map.var_names.push((var, line.rest.to_owned()));
+                    let lit = Lit::from_dimacs(line.number()?).filter(|l| Some(l.var()) >= floor);
+                    let lit =
+                        lit.ok_or_else(|| line.damaged("a named variable is out of order"))?;
+                    let label =
+                        Label { name: line.rest.to_owned(), is_positive: lit.is_positive() };
+                    map.var_names.push((lit.var(), label));
                 }
                 "end" if line.rest == format!("{checksum:08x}") => return Ok(map),
                 "end" => return Err(line.damaged("its checksum does not match")),
@@ -156,9 +164,9 @@ fn read_header(lines: &mut Lines) -> Result<Map> {
     let mut line = lines.next()?;
     MAGIC.split(' ').try_for_each(|word| line.choice(&[(word, ())]))?;
     let version: u32 = line.number()?;
-    if !(FIRST_VERSION..=VERSION_WITH_VAR_NAMES).contains(&version) {
+    if !(FIRST_VERSION..=VERSION_WITH_NEGATED_NAMES).contains(&version) {
         let cause = format!(
-            "the map has version {version}, and this prejudge reads up to {VERSION_WITH_VAR_NAMES}"
+            "the map has version {version}, and this prejudge reads up to {VERSION_WITH_NEGATED_NAMES}"
         );
         return Err(line.error(cause));
     }

@@ -8,7 +8,7 @@ use clap::value_parser;
 
 use super::{Status, files, report};
 use crate::consistency::DEFAULT_MEMORY_MIB;
-use crate::{ConsistencyOptions, JudgementForm, Method, Output, Result, consistency};
+use crate::{ConsistencyOptions, JudgementForm, Method, Output, Reading, Result, consistency};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,9 +30,9 @@ pub struct Args {
     /// Write the instance with what was derived: as QCSP, unless the input is DIMACS or QDIMACS
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Refuse to store more than this
-    #[arg(long, value_name = "MIB", default_value_t = DEFAULT_MEMORY_MIB, value_parser = value_parser!(u64).range(1..1 << 32))]
-    memory_limit: u64,
+    #[arg(long, value_name = "MIB", value_parser = value_parser!(u64).range(1..1 << 32))]
+    #[arg(help = format!("Refuse to store more than this [default: {DEFAULT_MEMORY_MIB} for the method]"))]
+    memory_limit: Option<u64>,
     /// The threads that peek [default: the cores available, at most 8]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -74,7 +74,9 @@ pub fn run(args: &Args) -> Result<Status> {
     files::ensure_distinct(
         &roles.into_iter().filter(|(_, path)| path.is_some()).collect::<Vec<_>>(),
     )?;
-    let problem = files::read(input, args.relaxed, args.quiet)?;
+    let memory_limit = args.memory_limit.map(|mebibytes| mebibytes << 20);
+    let how = Reading { memory_limit, ..files::reading(args.relaxed) };
+    let problem = files::read_as(input, &how, args.quiet)?;
     let (proof_file, mut output) =
         (files::create_if(args.proof.as_deref())?, files::create_if(args.output.as_deref())?);
 
@@ -102,7 +104,7 @@ fn options(args: &Args) -> ConsistencyOptions {
     ConsistencyOptions {
         k: args.k.map(|k| k as usize),
         threads: args.threads.map_or(defaults.threads, usize::from),
-        memory_limit: args.memory_limit << 20,
+        memory_limit: args.memory_limit.unwrap_or(DEFAULT_MEMORY_MIB) << 20,
         proof: args.proof.is_some(),
         proof_form: args.proof_form,
         tighten: args.output.is_some(),

@@ -26,8 +26,8 @@ pub fn run(args: &Args) -> Result<Status> {
     source.peek()?;
     let map = Map::open(&args.map)?;
     if args.names && map.var_names.is_empty() && map.names.is_empty() {
-        report::say(format_args!(
-            "prejudge: warning: {} has no names; was it written with --names?",
+        report::warn(format_args!(
+            "{} has no names; was it written with --names?",
             args.map.display()
         ));
     }

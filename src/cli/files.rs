@@ -29,21 +29,24 @@ pub fn create_if(path: Option<&Path>) -> Result<Option<Output>> {
     path.map(|path| create(Some(path))).transpose()
 }
 
+/// Reads any input, and passes on its warning unless `quiet`.
 pub fn read(path: Option<&Path>, relaxed: bool, quiet: bool) -> Result<Problem> {
-    read_as(
-        path,
-        &Reading { relaxed, threads: crate::threads::available(), ..Reading::default() },
-        quiet,
-    )
+    read_as(path, &reading(relaxed), quiet)
 }
 
-/// Reads any input, and passes on its warning unless `quiet`.
+/// How a command with no option for its threads reads.
+pub fn reading(relaxed: bool) -> Reading {
+    Reading { relaxed, threads: crate::threads::available(), ..Reading::default() }
+}
+
 pub fn read_as(path: Option<&Path>, how: &Reading, quiet: bool) -> Result<Problem> {
-    let problem = Problem::read(open(path)?, how)?;
+    Problem::read(open(path)?, how).inspect(|problem| pass_on_warning(problem, quiet))
+}
+
+pub fn pass_on_warning(problem: &Problem, quiet: bool) {
     if let Some(warning) = problem.warning().filter(|_| !quiet) {
-        report::say(format_args!("prejudge: warning: {warning}"));
+        report::warn(format_args!("{warning}"));
     }
-    Ok(problem)
 }
 
 /// Writes to standard output.

@@ -13,12 +13,12 @@ pub fn parse_count(text: &str) -> Result<u64, &'static str> {
 }
 
 /// Prints one `s` line, and then each model as soon as it is found.
-pub fn print(models: &mut Models, most: u64, quiet: bool) -> Result<()> {
+pub fn print(models: &mut Models, most: u64, only_names: bool, quiet: bool) -> Result<()> {
     let mut printer = Printer::new()?;
     let mut next = models.next().transpose()?;
     printer.print(|out| {
         models.way_back().write_verdict(models.verdict(), out)?;
-        models.way_back().write_core(models.core(), out)
+        models.way_back().write_core_as(models.core(), only_names, out)
     })?;
     let mut count = 0;
     while let Some(model) = next {

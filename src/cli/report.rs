@@ -10,6 +10,10 @@ pub fn say(line: fmt::Arguments<'_>) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
+pub fn warn(cause: fmt::Arguments<'_>) {
+    say(format_args!("prejudge: warning: {cause}"));
+}
+
 /// Shows the passes as they begin: a line each if verbose, else one line that is rewritten.
 pub struct Ticker {
     verbose: bool,

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::lists::Vocabulary;
 use super::{Status, files, process, report};
+use crate::qcsp::Guard;
 use crate::{
     Hooks, MemoryScope, Options, Output, Pass, Passes, Problem, Progress, ProofFormat, Reading,
     Result, Simplified, Tunables, Verdict,
@@ -84,6 +85,10 @@ fn parse_amount(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|amount| (0.0..=1e9).contains(amount)).ok_or("expected 0 to 1e9")
 }
 
+fn time_left(deadline: Option<Instant>) -> Option<Duration> {
+    deadline.map(|end| end.saturating_duration_since(Instant::now()))
+}
+
 /// What `--set` was given.
 #[derive(Clone)]
 enum Change {
@@ -134,7 +139,7 @@ impl Settings {
         }
     }
 
-    /// Reads the input and opens the files. `outputs` are the command's own.
+    /// Reads the input, turns it into clauses, and opens the files. `outputs` are the command's own.
     pub fn begin(
         &self,
         input: Option<&Path>,
@@ -175,14 +180,16 @@ impl Settings {
             names: self.names,
             threads: options.threads,
         };
-        let problem = files::read_as(input, &how, self.quiet)?;
+        let source = files::open(input)?;
+        let limits = Options { time_limit: time_left(deadline), ..options.clone() }.limits();
+        let mut guard = Guard::new(source.name(), limits);
+        let problem = Problem::read_within(source, &how, &mut guard)?;
+        files::pass_on_warning(&problem, self.quiet);
         if !is_file {
             process::catch_signals(&options.cancel);
         }
-        let vocabulary = match self.names {
-            true => Vocabulary::with_names(problem.var_names()),
-            false => Vocabulary::default(),
-        };
+        let problem = problem.translated_within(&mut guard)?;
+        let vocabulary = Vocabulary::of(&problem, self.names, self.quiet);
         options.freeze = vocabulary.frozen(&self.freeze, problem.var_count())?;
         let create = |path: &Option<PathBuf>| files::create_if(path.as_deref());
         let (proof, map, stats) = (create(&self.proof)?, create(&self.map)?, create(&self.stats)?);
@@ -215,7 +222,7 @@ impl Run<'_> {
     pub fn call<T>(&mut self, work: impl FnOnce(Options, Hooks) -> Result<T>) -> Result<T> {
         const PROOF: &str = "the proof";
         let settings = self.settings;
-        let time_limit = self.deadline.map(|end| end.saturating_duration_since(Instant::now()));
+        let time_limit = time_left(self.deadline);
         let ticker = RefCell::new(report::Ticker::new(settings.quiet, settings.verbose));
         let mut show = |progress: &Progress| ticker.borrow_mut().show(progress);
         let mut summarise = |simplified: &Simplified| {

@@ -10,7 +10,7 @@ use crate::Result;
 pub struct Args {
     /// DIMACS, QDIMACS, QCIR or QCSP, perhaps compressed [default: standard input]
     input: Option<PathBuf>,
-    /// Compressed if it ends in .gz, .xz, .bz2 or .zst [default: standard output]
+    /// Compressed if its suffix says so, as .gz or .zst do [default: standard output]
     output: Option<PathBuf>,
     #[command(flatten)]
     settings: Settings,

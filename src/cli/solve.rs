@@ -6,7 +6,7 @@ use super::run::{Run, Settings};
 use super::{Status, files, report};
 use crate::format::plain_suffix;
 use crate::{
-    Output, Result, Simplified, SolveOptions, Solved, Solver, Verdict, models, solve_with,
+    Error, Output, Result, Simplified, SolveOptions, Solved, Solver, Verdict, models, solve_with,
 };
 
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Args {
     /// Print this many distinct models, projected on the frozen variables if there are any
     #[arg(long, value_name = "N|all", value_parser = super::models::parse_count)]
     models: Option<u64>,
-    /// Take these as true, and name some that leave no model: `1,-4` or `@FILE`
+    /// Take these as true, and name some that leave no model: `1,-4`, a `c core` line or `@FILE`
     #[arg(long, value_name = "LITS", allow_hyphen_values = true)]
     assume: Vec<String>,
     /// For a true formula, write Skolem functions in AIGER: ASCII if FILE ends in `.aag`, else binary
@@ -47,14 +47,17 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut outputs = vec![("the answer", None)];
     outputs.extend(kept.map(|path| ("the simplified formula", Some(path))));
     outputs.extend(args.functions.as_deref().map(|path| ("the functions", Some(path))));
-    let (mut run, problem) = args.settings.begin(args.input.as_deref(), &outputs)?;
+    let (mut run, problem) = match args.settings.begin(args.input.as_deref(), &outputs) {
+        Err(Error::Stopped(cause)) => return give_up(&cause, args.settings.quiet),
+        begun => begun?,
+    };
     let kept = files::create_if(kept)?;
     let (solver, keep_counts) = (args.solver.clone().unwrap_or_default(), kept.is_some());
     let circuit = files::create_if(args.functions.as_deref())?;
     let functions = circuit.is_some();
     let assume = run.vocabulary.assumed(&args.assume)?;
     let options = |simplify| SolveOptions { simplify, solver, keep_counts, assume, functions };
-    let quiet = args.settings.quiet;
+    let (quiet, only_names) = (args.settings.quiet, run.vocabulary.takes_only_names());
 
     if let Some(most) = args.models {
         let mut found = run.call(|simplify, hooks| models(problem, &options(simplify), hooks))?;
@@ -62,7 +65,7 @@ pub fn run(args: &Args) -> Result<Status> {
             note_partial_proof(&run);
         }
         commit(run, found.simplified(), kept, None)?;
-        super::models::print(&mut found, most, quiet)?;
+        super::models::print(&mut found, most, only_names, quiet)?;
         return Ok(args.settings.status(found.verdict()));
     }
     let solved = run.call(|simplify, hooks| solve_with(problem, &options(simplify), hooks))?;
@@ -74,8 +77,21 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     let circuit = circuit.map(|file| write_functions(args, &solved, file)).transpose()?.flatten();
     commit(run, &solved.simplified, kept, circuit)?;
-    files::print(|out| solved.write(out))?;
+    let map = solved.simplified.map.as_ref().expect("solving always makes a map");
+    files::print(|out| {
+        map.write_answer(&solved.answer, out)?;
+        map.write_core_as(&solved.core, only_names, out)
+    })?;
     Ok(args.settings.status(solved.answer.verdict))
+}
+
+/// The answer of a run that was stopped before it had clauses, and so any sizes for an `s cnf` line.
+fn give_up(cause: &str, quiet: bool) -> Result<Status> {
+    if !quiet {
+        report::say(format_args!("c {cause}"));
+    }
+    files::print(|out| writeln!(out, "s UNKNOWN"))?;
+    Ok(super::status(Verdict::Unknown))
 }
 
 fn note_partial_proof(run: &Run) {

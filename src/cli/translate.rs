@@ -9,7 +9,7 @@ use crate::{Layout, Result, translate, translate_proof};
 pub struct Args {
     /// DIMACS, QDIMACS, QCIR or QCSP, perhaps compressed [default: standard input]
     input: Option<PathBuf>,
-    /// Compressed if it ends in .gz, .xz, .bz2 or .zst [default: standard output]
+    /// Compressed if its suffix says so, as .gz or .zst do [default: standard output]
     output: Option<PathBuf>,
     /// Push the quantifiers of DIMACS or QDIMACS inward
     #[arg(long)]

@@ -215,7 +215,7 @@ impl Scanner {
     }
 
     /// Like [`Scanner::rest_of_line`], but gives `None` for more than `most` bytes.
-    pub fn rest_of_line_within(&mut self, most: usize) -> Result<Option<Vec<u8>>> {
+    fn rest_of_line_within(&mut self, most: usize) -> Result<Option<Vec<u8>>> {
         self.peek_in_line()?;
         let mut text = Vec::new();
         self.take_line(|piece| {
@@ -235,6 +235,16 @@ impl Scanner {
         let bytes = self.source.window(most)?;
         let bytes = &bytes[..bytes.len().min(most)];
         Ok(&bytes[..memchr::memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len())])
+    }
+
+    /// Shows the next `least` bytes or more, or all that is left, whatever lines they are on.
+    pub fn look_at_text(&mut self, least: usize) -> Result<&[u8]> {
+        self.source.window(least)
+    }
+
+    /// The last word taken.
+    pub fn last_word(&self) -> &[u8] {
+        &self.word
     }
 
     /// Shows what is left of this line, as far as a line can be kept.

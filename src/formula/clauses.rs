@@ -12,6 +12,13 @@ pub struct Clauses {
 }
 
 impl Clauses {
+    /// What so many literals and clauses take once they are loaded for simplifying.
+    pub fn bytes_when_loaded(literals: usize, clauses: usize) -> usize {
+        const BYTES_PER_LITERAL: usize = 4;
+        const BYTES_PER_CLAUSE: usize = 24;
+        BYTES_PER_LITERAL * literals + BYTES_PER_CLAUSE * clauses
+    }
+
     /// The most literals that a formula may hold. Whatever fills a list from outside checks this.
     pub const MAX_LITERALS: usize = 1 << 30;
 

@@ -11,7 +11,9 @@ pub use answer::{Answer, Verdict};
 pub use clauses::Clauses;
 pub use counting::{Counting, ListKind, Statement};
 pub use lit::{Lit, Var};
-pub use names::VarName;
+#[cfg(feature = "cli")]
+pub use names::split_outside_brackets;
+pub use names::{Label, Spelling, Typed, VarName, is_listable};
 pub use xor::Xor;
 
 use crate::error::{Error, Result};
@@ -135,6 +137,11 @@ impl Formula {
     /// The number of variables that the user knows of, which come before the auxiliary ones.
     pub(crate) fn own_var_count(&self) -> u32 {
         self.var_count - self.auxiliary
+    }
+
+    /// About the memory that it takes to load the formula for simplifying, besides its own.
+    pub(crate) fn bytes_to_load(&self) -> usize {
+        Clauses::bytes_when_loaded(self.clauses.lits.len(), self.clauses.len())
     }
 
     /// Whether some block is universal.

@@ -83,13 +83,25 @@ impl Constraint {
         if self.forbidden {
             return self.tuples.iter().try_for_each(visit);
         }
-        let mut prefix = Vec::new();
+        // Prefixes and tuples both ascend, so only the next tuple can start with the prefix. The two
+        // are known to agree on their first `agreed` values.
+        let (mut prefix, mut allowed, mut agreed) = (Vec::new(), self.tuples.iter().peekable(), 0);
         loop {
-            if self.tuples.starting_with(&prefix).len() == 0 {
+            let goes_on = allowed.peek().is_some_and(|next| {
+                agreed = agreed.min(prefix.len().saturating_sub(1));
+                while agreed < prefix.len() && next[agreed] == prefix[agreed] {
+                    agreed += 1;
+                }
+                agreed == prefix.len()
+            });
+            if !goes_on {
                 visit(&prefix)?;
             } else if prefix.len() < self.scope.len() {
                 prefix.push(0);
                 continue;
+            } else {
+                allowed.next();
+                agreed = 0;
             }
             while prefix.last().is_some_and(|last| last + 1 == self.sizes[prefix.len() - 1]) {
                 prefix.pop();

@@ -4,6 +4,7 @@
 mod clausal;
 mod constraint;
 pub mod encode;
+mod guard;
 pub mod miniscope;
 pub mod proof;
 mod sentence;
@@ -14,6 +15,7 @@ mod tighten;
 
 pub use clausal::ClauseBuilder;
 pub use constraint::Constraint;
+pub use guard::Guard;
 pub use sentence::{Builder, Location, Node, Sentence, Variable};
 pub use structure::{Builtin, Meaning, Relation, RelationId, Sort, SortId, Structure, Universe};
 

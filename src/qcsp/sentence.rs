@@ -143,6 +143,8 @@ pub struct Builder {
     open: Vec<u32>,
     bindings: Vec<Binding>,
     atoms: u32,
+    /// Those of all atoms together.
+    arguments: usize,
 }
 
 impl Default for Builder {
@@ -153,6 +155,7 @@ impl Default for Builder {
             open: vec![0],
             bindings: Vec::new(),
             atoms: 0,
+            arguments: 0,
         }
     }
 }
@@ -161,6 +164,12 @@ impl Builder {
     /// The number of nodes so far, counting conjunctions that may not stay.
     pub fn size(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// About the memory that [`Builder::finish`] takes.
+    pub fn bytes_to_finish(&self) -> usize {
+        let per_node = size_of::<Node>() + 3 * size_of::<u32>();
+        per_node * self.nodes.len() + 2 * size_of::<Location>() * self.arguments
     }
 
     /// The number of open nodes, to give to [`Builder::close_to`] later.
@@ -221,7 +230,9 @@ impl Builder {
     /// Adds an atom over variables whose quantifiers are open.
     pub fn atom(&mut self, relation: RelationId, arguments: impl Into<Box<[Variable]>>) {
         self.atoms += 1;
-        self.push(Node::Atom(relation, arguments.into()));
+        let arguments = arguments.into();
+        self.arguments += arguments.len();
+        self.push(Node::Atom(relation, arguments));
     }
 
     fn push(&mut self, node: Node) {

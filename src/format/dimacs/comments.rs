@@ -2,6 +2,7 @@
 //!
 //! A comment that only starts like such a line, as `c ind 3 of the series` does, is a comment.
 
+use super::Reading;
 use super::names::Candidates;
 use crate::error::{Error, Result};
 use crate::format::{Scanner, Source};
@@ -20,9 +21,9 @@ pub struct Comments {
 }
 
 impl Comments {
-    pub fn new(file: &str, wants_names: bool) -> Comments {
+    pub fn new(file: &str, how: &Reading) -> Comments {
         let counting = Counting { file: file.to_owned(), ..Counting::default() };
-        Comments { counting, names: wants_names.then(Candidates::default) }
+        Comments { counting, names: how.names.then(|| Candidates::new(how.memory_limit)) }
     }
 
     /// Reads a comment to the end of its line. After other words it has to start with a lone `c`.
@@ -32,11 +33,10 @@ impl Comments {
         match scanner.word()? {
             b"c" if fresh => {
                 let line = scanner.place().0;
-                if let Some(names) = &mut self.names
-                    && scanner.peek_in_line()?.is_some_and(Candidates::may_start)
-                {
-                    names.read(scanner)?;
-                } else if let Some(statement) = read_statement(scanner)? {
+                if let Some(names) = &mut self.names {
+                    names.look(scanner)?;
+                }
+                if let Some(statement) = read_statement(scanner)? {
                     self.counting.push(statement, line);
                 }
             }

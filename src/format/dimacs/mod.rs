@@ -1,6 +1,7 @@
 //! DIMACS CNF and QDIMACS. docs/formats.md says what is accepted and what is written.
 
 mod comments;
+mod foreign;
 mod names;
 mod read;
 mod sat;
@@ -11,7 +12,8 @@ mod write;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub use read::{Reading, read};
+use read::read;
+pub use read::{Reading, read_within};
 
 use super::Source;
 use crate::error::Result;

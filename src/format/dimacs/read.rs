@@ -1,22 +1,21 @@
 //! Reads the header, the prefix and the clauses.
 
 use super::comments::Comments;
+use super::foreign::{self, Foreign};
 use super::sat;
 use crate::error::{Error, Result};
 use crate::format::{Scanner, Source};
 use crate::formula::{Clauses, Formula, HashSet, Quantifier, Statement, Var, Xor};
+use crate::qcsp::Guard;
 
 /// The most bytes of text, after decompression.
 const LONGEST_TEXT: u64 = 1 << 35;
-/// What a literal and a clause take once they are loaded for simplifying.
-const BYTES_PER_LITERAL: usize = 4;
-const BYTES_PER_CLAUSE: usize = 24;
 /// DOS's mark for the end of a text.
 const END_OF_TEXT: u8 = 0x1a;
 const PROJECTED_DIALECT: &str =
     "a projection by `p pcnf` and `vp` lines is not supported; write `p cnf` and `c p show VARS 0`";
 
-/// How to read DIMACS and QDIMACS. Start from `Reading::default()` and set fields.
+/// How to read an input. Start from `Reading::default()` and set fields.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Reading {
@@ -24,7 +23,7 @@ pub struct Reading {
     pub relaxed: bool,
     /// Whether a file with no quantifier line is a QBF all the same.
     pub quantified: bool,
-    /// The most bytes that the clauses may take.
+    /// The most bytes that the clauses, or a QCIR or QCSP input, may take.
     pub memory_limit: Option<u64>,
     /// Whether comments such as `c 12 NAME` and `c varname 12 NAME` name variables. The names are
     /// then carried to the simplified formula, the map and the answer.
@@ -43,18 +42,30 @@ struct Reader {
     /// The declared counts of variables and clauses.
     header: Option<(u32, u64)>,
     bound: HashSet<Var>,
+    speaks_of_maxsat: bool,
 }
 
 /// The formula, and a warning if the file was odd.
 pub fn read(source: Source, how: &Reading) -> Result<(Formula, Option<String>)> {
+    read_within(source, how, &mut Guard::default())
+}
+
+/// Like [`read`]. The guard is for `p sat`, whose clauses take far more room and time than its text.
+pub fn read_within(
+    source: Source,
+    how: &Reading,
+    guard: &mut Guard,
+) -> Result<(Formula, Option<String>)> {
     let mut reader = Reader {
-        comments: Comments::new(source.name(), how.names),
+        comments: Comments::new(source.name(), how),
         scanner: Scanner::new(source),
         formula: Formula::new(),
         xors: Clauses::default(),
         header: None,
         bound: HashSet::default(),
+        speaks_of_maxsat: false,
     };
+    reader.opening()?;
     while let Some(byte) = reader.scanner.peek()? {
         match byte {
             b'-' | b'+' | b'0'..=b'9' => reader.clauses(how.threads)?,
@@ -64,7 +75,7 @@ pub fn read(source: Source, how: &Reading) -> Result<(Formula, Option<String>)> 
             b'p' => {
                 if let Some(declared) = reader.header()? {
                     let Reader { scanner, comments, .. } = &mut reader;
-                    let mut formula = sat::read(scanner, declared, comments)?;
+                    let mut formula = sat::read(scanner, declared, comments, guard)?;
                     let oddities = Vec::from_iter(reader.comments.attach(&mut formula)?);
                     return Ok((formula, warning(&reader.scanner, &oddities)));
                 }
@@ -86,9 +97,33 @@ fn is_open(list: &Clauses) -> bool {
     list.lits.len() > list.ends.last().map_or(0, |&end| end as usize)
 }
 
+fn is_weight(word: &[u8]) -> bool {
+    word.iter().all(|&byte| byte.is_ascii_digit() || byte == b'.')
+}
+
 impl Reader {
     fn has_clauses(&self) -> bool {
         [&self.formula.clauses, &self.xors].iter().any(|list| !list.is_empty() || is_open(list))
+    }
+
+    /// Reads the comments at the start, and refuses a foreign format by what follows or by its name.
+    fn opening(&mut self) -> Result<()> {
+        let scanner = &mut self.scanner;
+        self.speaks_of_maxsat = foreign::speaks_of_maxsat(scanner.look_at_text(foreign::SIGHT)?);
+        while scanner.peek()? == Some(b'c') && scanner.offset() <= LONGEST_TEXT {
+            self.comments.read(scanner)?;
+        }
+        let named = Foreign::of_name(scanner.name());
+        let text = scanner.look_at_text(foreign::SIGHT)?;
+        let has_header = matches!(text, [b'p', next, ..] if next.is_ascii_whitespace());
+        match (Foreign::of_opening(text), named) {
+            (Some(format), _) => Err(scanner.error(format.refusal("text"))),
+            // A header outweighs the name, except that MaxSAT with no weights has `p cnf` too.
+            (None, Some(format)) if !has_header || format == Foreign::Wcnf => {
+                Err(scanner.error(format.refusal("name")))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn clauses(&mut self, threads: usize) -> Result<()> {
@@ -96,7 +131,17 @@ impl Reader {
         let before = self.scanner.offset();
         *var_count = self.scanner.take_clauses(clauses, threads)?.max(*var_count);
         if self.scanner.offset() == before {
-            match self.scanner.literal()? {
+            let may_be_weight = self.header.is_none() && !is_open(clauses);
+            let scanner = &mut self.scanner;
+            let lit = scanner.literal().map_err(|error| match error {
+                Error::Syntax { message, .. }
+                    if may_be_weight && is_weight(scanner.last_word()) =>
+                {
+                    scanner.error(format!("{message}; {}", foreign::IF_WEIGHTS))
+                }
+                other => other,
+            });
+            match lit? {
                 Some(lit) => {
                     *var_count = lit.var().number().max(*var_count);
                     clauses.lits.push(lit);
@@ -176,10 +221,13 @@ impl Reader {
         let clausal = match scanner.word()? {
             b"cnf" => true,
             b"sat" | b"satx" | b"sate" | b"satex" => false,
-            b"wcnf" => return Err(scanner.error("weighted (MaxSAT) formulas are not supported")),
             b"pcnf" => return Err(scanner.error(PROJECTED_DIALECT)),
-            b"inccnf" => return Err(scanner.error("incremental formulas are not supported")),
-            _ => return Err(scanner.unexpected("`cnf` or `sat`")),
+            word => {
+                return Err(match Foreign::of_header(word) {
+                    Some(format) => scanner.error(format.refusal("header")),
+                    None => scanner.unexpected("`cnf` or `sat`"),
+                });
+            }
         };
         let vars = scanner.integer("the number of variables")?;
         let Some(vars) = u32::try_from(vars).ok().filter(|&vars| vars <= Var::MAX) else {
@@ -210,7 +258,9 @@ impl Reader {
             _ => return Err(self.scanner.unexpected("a literal")),
         };
         if self.has_clauses() {
-            return Err(self.scanner.error("a quantifier comes after a clause"));
+            let is_cube = quantifier == Quantifier::Forall && !self.formula.quantified;
+            let hint = if is_cube { "; the assumptions of iCNF are not supported" } else { "" };
+            return Err(self.scanner.error(format!("a quantifier comes after a clause{hint}")));
         }
         self.formula.quantified = true;
         let (line, scanner) = (self.scanner.place().0, &mut self.scanner);
@@ -236,6 +286,7 @@ impl Reader {
     }
 
     fn stray(&mut self) -> Error {
+        let starts_clause = !is_open(&self.formula.clauses);
         let cause = match self.scanner.word() {
             Err(error) => return error,
             Ok(b"d") => "dependencies (`d` lines of DQDIMACS) are not supported",
@@ -243,7 +294,10 @@ impl Reader {
                 "Cachet's weight lines (`w VAR W`) are not supported; write `c p weight LIT W 0`"
             }
             Ok(b"vp") => PROJECTED_DIALECT,
-            Ok(_) => return self.scanner.unexpected("a literal"),
+            Ok(word) => match Foreign::of_mark(word) {
+                Some(format) if starts_clause => &format.refusal("text"),
+                _ => return self.scanner.unexpected("a literal"),
+            },
         };
         self.scanner.error(cause)
     }
@@ -252,7 +306,7 @@ impl Reader {
         let (literals, clauses) = Xor::most_written(self.xors.lits.len());
         let literals = literals + self.formula.clauses.lits.len();
         let clauses = clauses + self.formula.clauses.len() + self.xors.len();
-        let bytes = BYTES_PER_LITERAL * literals + BYTES_PER_CLAUSE * clauses;
+        let bytes = Clauses::bytes_when_loaded(literals, clauses);
         let cause = if literals.max(clauses) > Clauses::MAX_LITERALS {
             "the formula has more than 2^30 literals or clauses"
         } else if self.scanner.offset() > LONGEST_TEXT {
@@ -269,7 +323,8 @@ impl Reader {
         if self.header.is_none() && !self.has_clauses() {
             return Err(self.scanner.error("there is no header and no clause"));
         }
-        let Reader { scanner, mut formula, comments, mut xors, header, .. } = self;
+        let Reader { scanner, mut formula, comments, mut xors, header, speaks_of_maxsat, .. } =
+            self;
         let mut oddities = Vec::new();
         let clauses = &mut formula.clauses;
         let closed = (clauses.len() + xors.len()) as u64;
@@ -281,7 +336,19 @@ impl Reader {
             oddities.push("the last clause has no closing 0".to_owned());
         }
         let (vars, count) = (formula.var_count, (clauses.len() + xors.len()) as u64);
+        // WCNF needs no header, and with no hard clause each of its lines is a clause of CNF too.
+        let looks_weighted = header.is_none()
+            && !formula.quantified
+            && xors.is_empty()
+            && clauses.iter().all(|clause| clause.first().is_some_and(|lit| lit.is_positive()));
         match header {
+            None if looks_weighted && speaks_of_maxsat => {
+                return Err(scanner.error(Foreign::Wcnf.refusal("comments")));
+            }
+            None if looks_weighted => oddities.push(format!(
+                "there is no `p cnf` header, and each clause starts with a positive number; {}",
+                foreign::IF_WEIGHTS
+            )),
             None => oddities.push("there is no `p cnf` header".to_owned()),
             Some((_, declared)) if count < declared && !relaxed => {
                 return Err(scanner.error(format!(

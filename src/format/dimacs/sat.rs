@@ -1,138 +1,231 @@
-//! DIMACS `p sat` formulas, parsed by the `dimacs` crate and turned into clauses with a defined
-//! variable for each operator.
-
-use std::iter::repeat_n;
-
-use dimacs::{Formula as Tree, Instance, Sign};
+//! DIMACS `p sat` formulas, turned into clauses with a defined variable for each operator.
+//!
+//! Those variables come after the largest one of the formula, so it is read whole first, in postfix
+//! order. Nothing here recurses.
 
 use super::comments::Comments;
 use crate::error::{Error, Result};
 use crate::format::Scanner;
 use crate::formula::{Formula, Lit, Var};
+use crate::qcsp::Guard;
 
-/// The most nested parentheses, and the most bytes, in a formula.
-const DEEPEST: usize = 10_000;
-const LONGEST: usize = 1 << 28;
-/// The crate's parser recurses, so it gets a stack for the deepest formula.
-const STACK: usize = 16_384 * DEEPEST;
+/// The most literals and operators in a formula, and the most open parentheses.
+const MOST_ITEMS: usize = 1 << 27;
+/// One digit more than any variable has.
+const TOO_MANY_DIGITS: usize = 11;
+
+/// What an opening parenthesis does with the formulas inside it.
+#[derive(Clone, Copy)]
+enum Operator {
+    Group,
+    Not,
+    And,
+    Or,
+    Xor,
+    Equal,
+}
+
+#[derive(Clone, Copy)]
+enum Item {
+    Literal(Lit),
+    /// With its number of operands, which come before it.
+    Operation(Operator, u32),
+}
+
+#[derive(Clone, Copy)]
+enum Token {
+    Literal(Lit),
+    Open(Operator),
+    Close,
+}
 
 /// Reads the formula that follows a header with this many variables, and the comments in it.
-pub fn read(scanner: &mut Scanner, declared: u32, comments: &mut Comments) -> Result<Formula> {
-    let (name, start) = (scanner.name().to_owned(), scanner.place());
-    let bytes = without_comments(scanner, comments)?;
-    let error = |(line, column): (u64, u64), cause: String| {
-        Error::syntax(&name, start.0 + line - 1, column, cause)
-    };
-    let (text, largest) = clean(&bytes).map_err(|(place, cause)| error(place, cause))?;
-    let parse = || match dimacs::parse_dimacs(&text) {
-        Ok(Instance::Sat { formula, .. }) => encode(&formula, declared.max(largest)),
-        Ok(Instance::Cnf { .. }) => unreachable!("the header says `sat`"),
-        Err(failure) => {
-            // The crate shows a location only through `Debug`.
-            let shown = format!("{:?}", failure.loc);
-            let numbers = shown.split(|c: char| !c.is_ascii_digit());
-            let mut numbers = numbers.filter_map(|digits| digits.parse::<u64>().ok());
-            let place = (numbers.next().unwrap_or(0).max(2) - 1, numbers.next().unwrap_or(1));
-            let cause = "expected a literal, `(`, `-(`, `*(`, `+(`, `xor(`, `=(` or a matching `)`";
-            Err(error(place, cause.to_owned()))
-        }
-    };
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, parse);
-        let outcome = thread.map_err(|error| Error::io(&name, error))?.join();
-        outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
-}
-
-/// The text from the header's line on, with each word in its line and column, and lines ended by LF.
-fn without_comments(scanner: &mut Scanner, comments: &mut Comments) -> Result<Vec<u8>> {
-    let (mut bytes, mut last_line) = (Vec::new(), scanner.place().0);
-    while let Some(first) = scanner.peek()? {
-        if first == b'c' {
-            comments.read(scanner)?;
-            continue;
-        }
-        let (line, column) = scanner.place();
-        let (breaks, indent) = ((line - last_line) as usize, column as usize - 1);
-        let room = LONGEST.checked_sub(bytes.len() + breaks + indent);
-        let text = room.map(|room| scanner.rest_of_line_within(room)).transpose()?.flatten();
-        let Some(text) = text else {
-            let name = scanner.name();
-            return Err(Error::limit(format!("{name}: a `p sat` formula is longer than 256 MiB")));
+pub fn read(
+    scanner: &mut Scanner,
+    declared: u32,
+    comments: &mut Comments,
+    guard: &mut Guard,
+) -> Result<Formula> {
+    let (items, largest) = Parser { scanner, comments, guard }.postfix()?;
+    let mut formula = Formula { var_count: declared.max(largest), ..Formula::new() };
+    // For each formula that no operator has taken yet, a literal that is true exactly when it is.
+    let mut stack: Vec<Lit> = Vec::new();
+    for item in items {
+        guard.spend(1)?;
+        let value = match item {
+            Item::Literal(lit) => lit,
+            Item::Operation(operator, count) => {
+                let operands = stack.split_off(stack.len() - count as usize);
+                Definer { formula: &mut formula, guard }.operation(operator, &operands)?
+            }
         };
-        bytes.extend(repeat_n(b'\n', breaks).chain(repeat_n(b' ', indent)).chain(text));
-        last_line = line;
+        stack.push(value);
     }
-    Ok(bytes)
-}
-
-/// The text under a header of its own, and its largest variable. Refuses what
-/// the crate would misread or overflow on.
-fn clean(bytes: &[u8]) -> Result<(String, u32), ((u64, u64), String)> {
-    let mut text = String::from("p satex 1\n");
-    let (mut depth, mut largest) = (0usize, 0);
-    for (line, row) in String::from_utf8_lossy(bytes).split('\n').zip(1..) {
-        let mut number = 0u64;
-        for (byte, column) in line.bytes().zip(1..) {
-            number = if byte.is_ascii_digit() { 10 * number + u64::from(byte - b'0') } else { 0 };
-            depth = (depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
-            let cause = if number > Var::MAX.into() {
-                "the number is out of range".to_owned()
-            } else if depth > DEEPEST {
-                format!("the formula is nested more than {DEEPEST} deep")
-            } else if !b"0123456789()+*=-xor \t".contains(&byte) {
-                format!("`{}` has no place in a formula", byte.escape_ascii())
-            } else {
-                largest = largest.max(number as u32);
-                continue;
-            };
-            return Err(((row, column), cause));
-        }
-        text.extend([line, "\n"]);
-    }
-    Ok((text, largest))
-}
-
-fn encode(tree: &Tree, var_count: u32) -> Result<Formula> {
-    let mut formula = Formula { var_count, ..Formula::new() };
-    let root = define(&mut formula, tree)?;
-    formula.add_clause(&[root])?;
+    debug_assert_eq!(stack.len(), 1);
+    formula.add_clause(&stack)?;
+    guard.reserve(formula.bytes_to_load())?;
     Ok(formula)
 }
 
-/// A literal that is true exactly when the tree is.
-fn define(formula: &mut Formula, tree: &Tree) -> Result<Lit> {
-    let parts = match tree {
-        Tree::Lit(lit) => {
-            return Ok(Var::from_index(lit.var().0 as usize).lit(lit.sign() == Sign::Pos));
+struct Parser<'a> {
+    scanner: &'a mut Scanner,
+    comments: &'a mut Comments,
+    guard: &'a mut Guard,
+}
+
+impl Parser<'_> {
+    /// The formula, and its largest variable.
+    fn postfix(&mut self) -> Result<(Vec<Item>, u32)> {
+        self.open_parenthesis()?;
+        let (mut items, mut largest) = (Vec::new(), 0);
+        // The open parentheses, each with its number of operands so far.
+        let mut open = vec![(Operator::Group, 0)];
+        while let Some((operator, count)) = open.last_mut() {
+            let takes_one = matches!(operator, Operator::Group | Operator::Not);
+            match self.token()? {
+                Token::Close if takes_one && *count == 0 => {
+                    return Err(self.scanner.error("expected a formula, found `)`"));
+                }
+                Token::Close => {
+                    if !matches!(operator, Operator::Group) {
+                        items.push(Item::Operation(*operator, *count));
+                    }
+                    open.pop();
+                }
+                _ if takes_one && *count == 1 => {
+                    let cause = "expected `)`: several formulas need `*(`, `+(`, `xor(` or `=(`";
+                    return Err(self.scanner.error(cause));
+                }
+                Token::Literal(lit) => {
+                    *count += 1;
+                    largest = largest.max(lit.var().number());
+                    items.push(Item::Literal(lit));
+                }
+                Token::Open(inner) => {
+                    *count += 1;
+                    open.push((inner, 0));
+                }
+            }
+            if items.len().max(open.len()) > MOST_ITEMS {
+                let name = self.scanner.name();
+                return Err(Error::limit(format!(
+                    "{name}: a `p sat` formula has more than 2^27 literals and operators"
+                )));
+            }
         }
-        Tree::Paren(inner) => return define(formula, inner),
-        Tree::Neg(inner) => return Ok(!define(formula, inner)?),
-        Tree::And(parts) | Tree::Or(parts) | Tree::Xor(parts) | Tree::Eq(parts) => parts,
-    };
-    let lits: Vec<Lit> = parts.iter().map(|part| define(formula, part)).collect::<Result<_>>()?;
-    let negated: Vec<Lit> = lits.iter().map(|&lit| !lit).collect();
-    match tree {
-        Tree::And(_) => formula.define_and(&lits),
-        Tree::Or(_) => Ok(!formula.define_and(&negated)?),
-        Tree::Eq(_) => {
-            let (all, none) = (formula.define_and(&lits)?, formula.define_and(&negated)?);
-            Ok(!formula.define_and(&[!all, !none])?)
+        match self.peek()? {
+            None => Ok((items, largest)),
+            found => Err(self.expected("the end of the file", found)),
         }
-        _ => lits.into_iter().try_fold(!formula.define_and(&[])?, |sum, lit| {
-            let (both, neither) =
-                (formula.define_and(&[sum, lit])?, formula.define_and(&[!sum, !lit])?);
-            formula.define_and(&[!both, !neither])
-        }),
+    }
+
+    fn token(&mut self) -> Result<Token> {
+        let operator = match self.peek()? {
+            Some(b'1'..=b'9') => return self.literal(true),
+            Some(b')') => {
+                self.scanner.skip_mark();
+                return Ok(Token::Close);
+            }
+            Some(b'(') => Operator::Group,
+            Some(b'-') => Operator::Not,
+            Some(b'*') => Operator::And,
+            Some(b'+') => Operator::Or,
+            Some(b'=') => Operator::Equal,
+            Some(b'x') if self.scanner.look_ahead(3)? == b"xor" => Operator::Xor,
+            found => {
+                let any = "a literal, `(`, `-(`, `*(`, `+(`, `xor(`, `=(` or `)`";
+                return Err(self.expected(any, found));
+            }
+        };
+        self.skip(match operator {
+            Operator::Group => 0,
+            Operator::Xor => "xor".len(),
+            _ => 1,
+        });
+        if matches!(operator, Operator::Not) && matches!(self.peek()?, Some(b'1'..=b'9')) {
+            return self.literal(false);
+        }
+        self.open_parenthesis()?;
+        Ok(Token::Open(operator))
+    }
+
+    fn literal(&mut self, is_positive: bool) -> Result<Token> {
+        let ahead = self.scanner.look_ahead(TOO_MANY_DIGITS)?;
+        let digits = &ahead[..ahead.iter().take_while(|byte| byte.is_ascii_digit()).count()];
+        let number = digits.iter().fold(0, |sum, digit| 10 * sum + u64::from(digit - b'0'));
+        let length = digits.len();
+        let var = u32::try_from(number).ok().and_then(Var::new);
+        let var = var.ok_or_else(|| self.scanner.error("the number is out of range"))?;
+        self.skip(length);
+        Ok(Token::Literal(var.lit(is_positive)))
+    }
+
+    fn open_parenthesis(&mut self) -> Result<()> {
+        match self.peek()? {
+            Some(b'(') => self.scanner.skip_mark(),
+            found => return Err(self.expected("`(`", found)),
+        }
+        Ok(())
+    }
+
+    /// The next byte that is no blank and in no comment.
+    fn peek(&mut self) -> Result<Option<u8>> {
+        loop {
+            self.guard.spend(1)?;
+            match self.scanner.peek()? {
+                Some(b'c') => self.comments.read(self.scanner)?,
+                next => return Ok(next),
+            }
+        }
+    }
+
+    fn skip(&mut self, bytes: usize) {
+        (0..bytes).for_each(|_| self.scanner.skip_mark());
+    }
+
+    fn expected(&self, what: &str, found: Option<u8>) -> Error {
+        self.scanner.error(match found {
+            Some(byte) => format!("expected {what}, found `{}`", byte.escape_ascii()),
+            None => format!("expected {what}, but the file ends: is it cut off?"),
+        })
     }
 }
 
-impl Formula {
+/// Stored proofs start from these clauses, so they and their order must not change.
+struct Definer<'a> {
+    formula: &'a mut Formula,
+    guard: &'a mut Guard,
+}
+
+impl Definer<'_> {
+    /// A literal that is true exactly when the operation is.
+    fn operation(&mut self, operator: Operator, operands: &[Lit]) -> Result<Lit> {
+        let negated = || operands.iter().map(|&lit| !lit).collect::<Vec<_>>();
+        match operator {
+            Operator::Group => Ok(operands[0]),
+            Operator::Not => Ok(!operands[0]),
+            Operator::And => self.and(operands),
+            Operator::Or => Ok(!self.and(&negated())?),
+            Operator::Equal => {
+                let (all, none) = (self.and(operands)?, self.and(&negated())?);
+                Ok(!self.and(&[!all, !none])?)
+            }
+            Operator::Xor => operands.iter().try_fold(!self.and(&[])?, |sum, &lit| {
+                let (both, neither) = (self.and(&[sum, lit])?, self.and(&[!sum, !lit])?);
+                self.and(&[!both, !neither])
+            }),
+        }
+    }
+
     /// A new auxiliary variable, defined as the conjunction of `inputs`.
-    fn define_and(&mut self, inputs: &[Lit]) -> Result<Lit> {
-        let output = self.new_auxiliary()?.lit(true);
-        inputs.iter().try_for_each(|&input| self.add_clause(&[!output, input]))?;
-        self.add_clause(&inputs.iter().map(|&input| !input).chain([output]).collect::<Vec<_>>())?;
+    fn and(&mut self, inputs: &[Lit]) -> Result<Lit> {
+        let output = self.formula.new_auxiliary()?.lit(true);
+        for &input in inputs {
+            self.guard.spend(1)?;
+            self.formula.add_clause(&[!output, input])?;
+        }
+        let long: Vec<Lit> = inputs.iter().map(|&input| !input).chain([output]).collect();
+        self.formula.add_clause(&long)?;
         Ok(output)
     }
 }

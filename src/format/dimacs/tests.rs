@@ -5,7 +5,7 @@ use proptest::prelude::{Strategy, any, prop_oneof};
 use proptest::sample::select;
 
 use super::*;
-use crate::formula::Var;
+use crate::formula::{Var, VarName};
 use crate::testing::{for_all, formulas, random_formula, truth};
 
 /// Hands out a few bytes at a time, so that every word meets the end of a buffer.
@@ -146,14 +146,24 @@ fn errors_name_the_place_and_the_cause() {
         ("p cnf 2 1\nxor 1 2 0\n", "2:1: expected a literal, found `xor`"),
         ("p cnf 2 1\nx1 2 0\ne 1 0\n", "3:1: a quantifier comes after a clause"),
         ("p cnf 2147483647 1\nx1 2 3 4 5 0\n", " with its XOR lines, the formula needs over"),
-        ("p sat 2 (1 ?)", "1:12: `?` has no place in a formula"),
+        (
+            "p sat 2 (1 ?)",
+            "1:12: expected a literal, `(`, `-(`, `*(`, `+(`, `xor(`, `=(` or `)`, found `?`",
+        ),
         ("p cnf 2 3\n1 0\n2", "3:2: the last clause has no closing 0"),
         ("p cnf 2 1\na 1\ne 2 0\n1 2 0\n", "3:1: the block of line 2 has no closing 0"),
         ("p cnf 2 1\ne -1 0\n1 0\n", "2:3: the block of line 2 binds the negative -1"),
         ("c p show 1 x 0\np cnf 1 0\n", "1:12: expected a literal, found `x`"),
-        ("p sat 2\n(*(1\n  2 ?))", "3:5: `?` has no place in a formula"),
-        ("p sat 2\n(*(1 2)))", "2:9: expected a literal"),
-        (&format!("p sat 1\n{}", "(".repeat(20_000)), "2:10001: the formula is nested more"),
+        ("p sat 2\n(*(1\n  2 ?))", "3:5: expected a literal"),
+        ("p sat 2\n(*(1 2)))", "2:9: expected the end of the file, found `)`"),
+        ("p sat 2\n(1 2)", "2:4: expected `)`: several formulas need"),
+        ("p sat 2\n(-())", "2:4: expected a formula, found `)`"),
+        ("p sat 2\n(*1)", "2:3: expected `(`, found `1`"),
+        ("p sat 2\n(+(1 0))", "2:6: expected a literal"),
+        ("p sat 2\n(-2147483648)", "2:3: the number is out of range"),
+        ("p sat 2\n(100000000000000000000001)", "2:2: the number is out of range"),
+        ("p sat 2\n", "2:1: expected `(`, but the file ends"),
+        (&format!("p sat 1\n{}", "(".repeat(20_000)), "2:20001: expected a literal"),
     ] {
         let message = Formula::parse(text).unwrap_err().to_string();
         assert!(message.starts_with(&format!("input:{expected}")), "{message}");
@@ -201,7 +211,7 @@ fn a_variable_that_is_added_above_the_auxiliary_ones_is_shown() {
 fn names_are_read_only_on_request_and_only_for_variables_of_the_formula() {
     let how = Reading { names: true, ..Reading::default() };
     let named = |text: &[u8]| read(Source::from_bytes("f", text), &how);
-    let text = "c 2020 edition\nc 2 Dark  mode \r\nc 1\nc 3$ hidden\nc vim\np cnf 3 1\nc 1 größe\n\
+    let text = "c 2020 edition\nc 2 Dark  mode \r\nc 1\nc 3 -> 1\nc vim\np cnf 3 1\nc 1 größe\n\
                 1 2 0 c 3 late\nc 1 größe\nc ind 1 0\n";
     let (formula, warning) = named(text.as_bytes()).unwrap();
     assert_eq!(text_of(&formula), "c 1 größe\nc 2 Dark  mode\np cnf 3 1\nc ind 1 0\n1 2 0\n");
@@ -213,6 +223,122 @@ fn names_are_read_only_on_request_and_only_for_variables_of_the_formula() {
     assert_eq!(warning, "f: line 2 gives variable 1 a second name");
     let error = named(b"c 9 \xe9\nc 1 caf\xe9\np cnf 1 0\n").unwrap_err().to_string();
     assert!(error.starts_with("f:2:5: this name is not in UTF-8"), "{error}");
+}
+
+#[test]
+fn each_spelling_of_a_name_is_read_and_written_back() {
+    let how = Reading { names: true, ..Reading::default() };
+    let named = |comments: &str| {
+        read(Source::from_bytes("f", format!("p cnf 3 0\n{comments}")), &how).unwrap()
+    };
+    for (comments, expected) in [
+        ("c 1 A\nc 2$ _X1", "1 A, 2 _X1"),
+        ("c 1 net bool\nc 2 m\ttristate\nc 3 size int", "1 net, 2 m, 3 size"),
+        ("c 1 CONFIG_BASE hex\nc 2 CONFIG_NAME nonbool \"a b\"", "1 CONFIG_BASE, 2 CONFIG_NAME"),
+        ("c 1 Search string\nc 2 bool\nc 3 a -> b", "1 Search string, 2 bool, 3 a -> b"),
+        ("c varname 1 is bool", "1 is bool"),
+        ("c f::n!0@1#2 1 FALSE -2 9\nc g#1 1", "1 f::n!0@1#2[0], 1 g#1, -2 f::n!0@1#2[2]"),
+    ] {
+        let (formula, warning) = named(comments);
+        let spell =
+            |name: &VarName| format!("{} {}", name.var.lit(name.text.is_positive), name.text.name);
+        assert_eq!(formula.names.iter().map(spell).collect::<Vec<_>>().join(", "), expected);
+        assert_eq!(warning, None);
+        let (again, _) = read(Source::from_bytes("f", text_of(&formula)), &how).unwrap();
+        assert_eq!(again.names, formula.names);
+    }
+    for prose in ["", "c 2 -> 1", "c 1 2 --> 3", "c seed 2", "c #1 2", "c a::b is 2", "c -1 x"] {
+        let (formula, warning) = named(prose);
+        assert_eq!(formula.names, []);
+        assert!(warning.unwrap().contains("no variable names were found"), "{prose}");
+    }
+}
+
+#[test]
+fn names_that_a_line_repeats_for_each_bit_obey_the_memory_limit() {
+    let how = Reading { names: true, memory_limit: Some(1 << 20), ..Reading::default() };
+    let text = format!("p cnf 1 0\nc {}#1 {}", "n".repeat(2000), "1 ".repeat(2000));
+    let error = read(Source::from_bytes("f", text), &how).unwrap_err();
+    assert_eq!(error.to_string(), "f:2: the names do not fit in the memory limit");
+}
+
+#[test]
+fn foreign_formats_are_refused_by_their_text() {
+    let prose = "c a long comment\n".repeat(5000);
+    for (format, texts) in [
+        (
+            "WCNF",
+            &["p wcnf 2 1 9\n3 1 0", "h 1 2 0", "3 1 0\nh 1 2 0", "c MaxSAT\n3 1 0\n5 -1 0"][..],
+        ),
+        ("WCNF", &["3 1 0\n4000000000 1 0", "0.5 1 0", "99999999999999999999999 1 0"]),
+        ("GCNF", &["p gcnf 2 1 1\n{1} 1 2 0", "{0} 1 2 0"]),
+        ("iCNF", &["p inccnf\n1 2 0\na 1 0", "p icnf\ni 1 0", "1 2 0\na 1 0"]),
+        ("KNF", &["p knf 3 1\nk 2 1 2 3 0", "p cnf 3 2\n1 0\nk 2 1 2 3 0"]),
+        ("OPB", &["* #variable= 2", "min: +1 x1 ;", "+3 x1 -2 ~x4 >= 1 ;", "1 x1 = 1;"]),
+        ("OPB", &["+1*v1 +1*v2 >= 1;", "+1 x1\n+1 x2 >= 1 ;"]),
+        ("AIGER", &["aag 1 1 0 1 0\n2\n2", "aig 1 1 0 1 0\n2"]),
+        ("FlatZinc", &["var bool: a;\nsolve satisfy;", "% made\n\npredicate p(var int: x);"]),
+        ("FlatZinc", &["array [1..2] of int: a = [1,-1];", "int: n = 3;", "solve satisfy;"]),
+        ("SMT-LIB", &["(set-logic QF_BV)", "; made\n(assert true)", "( declare-const a Bool)"]),
+        ("XCSP3", &["<instance format=\"XCSP3\" type=\"CSP\">", "<?xml version=\"1.0\"?>"]),
+    ] {
+        for text in texts.iter().flat_map(|text| [format!("{text}\n"), format!("\r\n {text}")]) {
+            let message = Formula::parse(&text).unwrap_err().to_string();
+            assert!(message.contains(format) && message.contains("not supported"), "{message}");
+        }
+        let message = Formula::parse(format!("{prose}{}", texts[0])).unwrap_err().to_string();
+        assert!(message.starts_with("input:500") && message.contains(format), "{message}");
+    }
+}
+
+#[test]
+fn a_foreign_suffix_is_refused_unless_a_header_rules_it_out() {
+    let named = |name: &str, text: &str| read(Source::from_bytes(name, text), &Reading::default());
+    for (name, format) in [
+        ("f.wcnf", "WCNF"),
+        ("F.WCNF.LZMA", "WCNF"),
+        ("f.wcnf.gz.zstd", "WCNF"),
+        ("f.gcnf.bz2", "GCNF"),
+        ("f.icnf", "iCNF"),
+        ("f.knf.xz", "KNF"),
+        ("f.opb", "OPB"),
+        ("f.aig", "AIGER"),
+        ("f.fzn", "FlatZinc"),
+        ("f.smt2.zst", "SMT-LIB"),
+        ("f.xml", "XCSP3"),
+    ] {
+        let message = named(name, "3 1 2 0\n").unwrap_err().to_string();
+        assert!(message.contains(&format!("by its name this is {format}")), "{message}");
+        assert_eq!(named(name, "c a\np cnf 3 1\n3 1 2 0\n").is_ok(), format != "WCNF");
+    }
+    let warning = |name, text| named(name, text).unwrap().1.unwrap();
+    assert!(warning("f.wcnf.cnf", "3 1 2 0\n5 -1 0\n").contains("this is WCNF"));
+    assert!(!warning("wcnf", "c from MaxSAT\n1 2 0 c x >= 1 ;\n-1 0\n").contains("WCNF"));
+}
+
+/// Stored proofs start from these clauses.
+#[test]
+fn each_operator_of_a_sat_formula_is_defined_after_its_operands() {
+    let formula = Formula::parse("p satex 1\n(+(xor(-2)- (=(1 3))))").unwrap();
+    let xor =
+        "4 0\n-5 -4 0\n-5 -2 0\n4 2 5 0\n-6 4 0\n-6 2 0\n-4 -2 6 0\n-7 -5 0\n-7 -6 0\n5 6 7 0\n";
+    let equal =
+        "-8 1 0\n-8 3 0\n-1 -3 8 0\n-9 -1 0\n-9 -3 0\n1 3 9 0\n-10 -8 0\n-10 -9 0\n8 9 10 0\n";
+    let or = "-11 -7 0\n-11 -10 0\n7 10 11 0\n-11 0\n";
+    assert_eq!(text_of(&formula), format!("p cnf 11 23\n{xor}{equal}{or}"));
+}
+
+#[test]
+fn a_sat_formula_is_accepted_exactly_if_an_independent_parser_accepts_it() {
+    let pieces = vec!["(", ")", ")", ")", "*(", "+ (", "xor(", "=(", "-(", "-", "1", "20 ", "\n"];
+    let accepted = std::cell::Cell::new(0);
+    for_all(5000, vec(select(pieces), 1..7), |pieces| {
+        let text = format!("p satex 2\n({})\n", pieces.concat());
+        let is_accepted = Formula::parse(&text).is_ok();
+        assert_eq!(is_accepted, ::dimacs::parse_dimacs(&text).is_ok(), "{text}");
+        accepted.set(accepted.get() + usize::from(is_accepted));
+    });
+    assert!(accepted.get() > 100);
 }
 
 #[test]
@@ -238,7 +364,7 @@ fn a_lone_zero_past_the_declared_count_is_named() {
 #[test]
 fn sat_formulas_keep_their_models() {
     type Meaning = fn(bool, bool, bool) -> bool;
-    let deep = format!("{}-1{}", "(".repeat(10_000), ")".repeat(10_000));
+    let deep = format!("{}-1{}", "(".repeat(100_000), ")".repeat(100_000));
     let cases: [(&str, Meaning); 5] = [
         ("(*(+(1 -2)\nc note\n-(3)))", |a, b, c| (a || !b) && !c),
         ("(xor(1 2 3))", |a, b, c| a ^ b ^ c),

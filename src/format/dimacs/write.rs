@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::formula::{Clauses, Formula, Lit, Quantifier, Statement, Var, VarName};
+use crate::formula::{Clauses, Formula, Lit, Quantifier, Spelling, Statement, Var, VarName};
 use crate::threads;
 
 /// The literals that a thread writes out at a time. Tests meet the ends of pieces in small formulas.
@@ -27,9 +27,7 @@ fn write_head(formula: &Formula, out: &mut impl Write) -> io::Result<()> {
     let (above, below): (Vec<&Statement>, Vec<&Statement>) = (formula.counting.statements.iter())
         .partition(|statement| formula.quantified || matches!(statement, Statement::Task(_)));
     above.into_iter().try_for_each(|statement| write_statement(statement, out))?;
-    for VarName { var, text, has_keyword } in &formula.names {
-        writeln!(out, "c {}{var} {text}", if *has_keyword { "varname " } else { "" })?;
-    }
+    formula.names.iter().try_for_each(|name| write_name(name, out))?;
     writeln!(out, "p cnf {} {}", formula.var_count, formula.clauses.len())?;
     below.into_iter().try_for_each(|statement| write_statement(statement, out))?;
     for block in &formula.prefix {
@@ -37,6 +35,17 @@ fn write_head(formula: &Formula, out: &mut impl Write) -> io::Result<()> {
         write_vars(&block.vars, out)?;
     }
     Ok(())
+}
+
+fn write_name(VarName { var, text, spelling }: &VarName, out: &mut impl Write) -> io::Result<()> {
+    let name = &text.name;
+    match spelling {
+        Spelling::Plain => writeln!(out, "c {var} {name}"),
+        Spelling::Keyword => writeln!(out, "c varname {var} {name}"),
+        Spelling::Dollar => writeln!(out, "c {var}$ {name}"),
+        Spelling::Typed(rest) => writeln!(out, "c {var} {name} {rest}"),
+        Spelling::NameFirst => writeln!(out, "c {name} {}", var.lit(text.is_positive)),
+    }
 }
 
 fn write_statement(statement: &Statement, out: &mut impl Write) -> io::Result<()> {

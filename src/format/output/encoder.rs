@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::suffix::Compression;
+
 pub trait Encoder: Write + Send {
     /// Writes all that is held back, and the end of the stream.
     fn finish(self: Box<Self>) -> io::Result<()>;
@@ -43,43 +45,53 @@ codec!("xz", liblzma::write::XzEncoder<File>);
 codec!("bzip2", bzip2::write::BzEncoder<File>);
 codec!("zstd", zstd::Encoder<'static, File>);
 
-fn suffix(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
+/// An encoder of lzma, a format that cannot be flushed before its end.
+#[cfg(feature = "xz")]
+struct Unflushed(liblzma::write::XzEncoder<File>);
 
-/// The feature for the compression that the name asks for.
-fn compression(path: &Path) -> Option<&'static str> {
-    match suffix(path).as_str() {
-        "gz" => Some("gzip"),
-        "xz" => Some("xz"),
-        "bz2" => Some("bzip2"),
-        "zst" | "zstd" => Some("zstd"),
-        _ => None,
+#[cfg(feature = "xz")]
+impl Write for Unflushed {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
-/// The suffix in lower case, or the one before it if it only names a compression.
-#[cfg(feature = "cli")]
-pub fn plain_suffix(path: &Path) -> String {
-    if compression(path).is_some() { suffix(&path.with_extension("")) } else { suffix(path) }
+#[cfg(feature = "xz")]
+impl Encoder for Unflushed {
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        self.0.finish().map(drop)
+    }
 }
 
 /// The levels are low ones, since the file is usually read once, and soon.
 pub fn for_name(path: &Path, file: File) -> io::Result<Box<dyn Encoder>> {
-    let Some(feature) = compression(path) else { return Ok(Box::new(Plain(file))) };
-    match feature {
+    let Some(compression) = Compression::of(path) else { return Ok(Box::new(Plain(file))) };
+    match compression {
         #[cfg(feature = "gzip")]
-        "gzip" => Ok(Box::new(flate2::write::GzEncoder::new(file, flate2::Compression::new(3)))),
+        Compression::Gzip => {
+            Ok(Box::new(flate2::write::GzEncoder::new(file, flate2::Compression::new(3))))
+        }
         #[cfg(feature = "xz")]
-        "xz" => Ok(Box::new(liblzma::write::XzEncoder::new(file, 1))),
+        Compression::Xz => Ok(Box::new(liblzma::write::XzEncoder::new(file, 1))),
+        #[cfg(feature = "xz")]
+        Compression::Lzma => {
+            use liblzma::stream::{LzmaOptions, Stream};
+            let stream = Stream::new_lzma_encoder(&LzmaOptions::new_preset(1)?)?;
+            Ok(Box::new(Unflushed(liblzma::write::XzEncoder::new_stream(file, stream))))
+        }
         #[cfg(feature = "bzip2")]
-        "bzip2" => Ok(Box::new(bzip2::write::BzEncoder::new(file, Default::default()))),
+        Compression::Bzip2 => Ok(Box::new(bzip2::write::BzEncoder::new(file, Default::default()))),
         #[cfg(feature = "zstd")]
-        "zstd" => {
+        Compression::Zstd => {
             let mut encoder = zstd::Encoder::new(file, zstd::DEFAULT_COMPRESSION_LEVEL)?;
             encoder.include_checksum(true)?;
             Ok(Box::new(encoder))
         }
-        _ => Err(crate::format::lacking(feature)),
+        #[allow(unreachable_patterns, reason = "it is reached in a build without some codec")]
+        _ => Err(crate::format::lacking(compression.feature())),
     }
 }

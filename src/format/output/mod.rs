@@ -2,17 +2,17 @@
 
 mod encoder;
 mod placement;
+mod suffix;
 
 use std::io::{self, Write};
 use std::path::Path;
 
 use crate::error::{Error, Result};
-#[cfg(feature = "cli")]
-pub use encoder::plain_suffix;
 use encoder::{Encoder, Plain};
 use placement::Pending;
 #[cfg(feature = "cli")]
 pub use placement::folder_of;
+pub use suffix::plain_suffix;
 
 /// A file that appears whole or not at all, or a device or pipe. It has no buffer of its own.
 /// Dropping it without a commit leaves nothing behind, and an old file as it was.
@@ -37,7 +37,8 @@ pub struct Output {
 }
 
 impl Output {
-    /// Starts a file, which is compressed if its name ends in `.gz`, `.xz`, `.bz2` or `.zst`.
+    /// Starts a file, which is compressed if its name ends in `.gz`, `.xz`, `.lzma`, `.bz2`, `.zst`
+    /// or `.zstd`, in either case.
     ///
     /// # Errors
     /// If the file cannot be written, or this build lacks the feature for its compression.

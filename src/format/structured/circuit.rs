@@ -8,7 +8,8 @@
 use std::collections::BTreeSet;
 
 use super::MAX_NODES;
-use super::lexer::Place;
+use super::lexer::{Lexer, Place};
+use crate::error::Result;
 use crate::formula::{HashMap, Quantifier};
 use crate::qcsp::{ClauseBuilder, Instance, Variable};
 
@@ -16,6 +17,8 @@ use crate::qcsp::{ClauseBuilder, Instance, Variable};
 /// size of the circuit, or [`FREE_WORK`] if that is more.
 const MAX_GROWTH: usize = 16;
 const FREE_WORK: usize = 1 << 20;
+/// The steps that a node of the tree counts for.
+const NODE_STEPS: usize = 8;
 
 /// A variable or a gate, perhaps negated.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,7 +63,6 @@ pub struct Circuit {
 }
 
 type Literal = (Variable, bool);
-type Outcome<T> = Result<T, (Place, String)>;
 
 /// A scope still to be written, which says that `escape` or `body` holds.
 struct Scope {
@@ -73,21 +75,23 @@ struct Scope {
 impl Circuit {
     /// The sentence, and the variables that are used outside the quantifier gates that bind them.
     /// There they are free, and so existential and outermost.
-    pub fn to_instance(&self) -> Outcome<(Instance, BTreeSet<usize>)> {
-        self.check_acyclic()?;
-        let Writer { mut builder, unbound, .. } = self.write(&BTreeSet::new())?;
+    pub fn to_instance(&self, lexer: &mut Lexer) -> Result<(Instance, BTreeSet<usize>)> {
+        self.check_acyclic(lexer)?;
+        let Writer { mut builder, unbound, .. } = self.write(&BTreeSet::new(), lexer)?;
         if !unbound.is_empty() {
             drop(builder);
-            builder = self.write(&unbound)?.builder;
+            builder = self.write(&unbound, lexer)?.builder;
         }
+        lexer.guard.reserve(builder.tree.bytes_to_finish())?;
         Ok((builder.finish(), unbound))
     }
 
-    fn write(&self, free: &BTreeSet<usize>) -> Outcome<Writer<'_>> {
+    fn write<'a>(&'a self, free: &BTreeSet<usize>, lexer: &'a mut Lexer) -> Result<Writer<'a>> {
         let size: usize =
             self.names.iter().filter_map(|name| name.gate.as_ref()).map(Gate::size).sum();
         let mut writer = Writer {
             circuit: self,
+            lexer,
             builder: ClauseBuilder::default(),
             variables: vec![None; self.names.len()],
             shadowed: Vec::new(),
@@ -95,8 +99,10 @@ impl Circuit {
             unbound: BTreeSet::new(),
             work_left: FREE_WORK.max(MAX_GROWTH * size),
         };
-        free.iter().for_each(|&name| writer.bind(Quantifier::Exists, name, false));
-        self.prefix.iter().for_each(|&(quantifier, name)| writer.bind(quantifier, name, false));
+        free.iter().try_for_each(|&name| writer.bind(Quantifier::Exists, name, false))?;
+        self.prefix
+            .iter()
+            .try_for_each(|&(quantifier, name)| writer.bind(quantifier, name, false))?;
         writer.scope(None, self.output)?;
         while let Some(Scope { escape, body, marks }) = writer.pending.pop() {
             writer.builder.tree.close_to(marks.0);
@@ -108,11 +114,12 @@ impl Circuit {
         Ok(writer)
     }
 
-    fn check_acyclic(&self) -> Outcome<()> {
+    fn check_acyclic(&self, lexer: &mut Lexer) -> Result<()> {
         let (mut entered, mut left) =
             (vec![false; self.names.len()], vec![false; self.names.len()]);
         let mut path = vec![(self.output.name, 0)];
         while let Some((name, next)) = path.pop() {
+            lexer.guard.spend(1)?;
             entered[name] = true;
             let Some(input) = self.names[name].gate.as_ref().and_then(|gate| gate.inputs.get(next))
             else {
@@ -124,7 +131,7 @@ impl Circuit {
                 path.push((input.name, 0));
             } else if !left[input.name] {
                 let Name { text, place, .. } = &self.names[input.name];
-                return Err((*place, format!("gate `{text}` depends on itself")));
+                return Err(lexer.error(*place, format!("gate `{text}` depends on itself")));
             }
         }
         Ok(())
@@ -133,6 +140,8 @@ impl Circuit {
 
 struct Writer<'a> {
     circuit: &'a Circuit,
+    /// For its errors and its guard.
+    lexer: &'a mut Lexer,
     builder: ClauseBuilder,
     /// What each name means in the scope being written.
     variables: Vec<Option<Variable>>,
@@ -144,45 +153,56 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn bind(&mut self, quantifier: Quantifier, name: usize, hidden: bool) {
-        let variable = self.builder.open_quantifier(quantifier, &self.circuit.names[name].text);
+    fn bind(&mut self, quantifier: Quantifier, name: usize, hidden: bool) -> Result<()> {
+        let text = &self.circuit.names[name].text;
+        self.lexer.guard.spend(NODE_STEPS + text.len())?;
+        let variable = self.builder.open_quantifier(quantifier, text);
         if hidden {
             self.builder.tree.hide(variable);
         }
         self.shadowed.push((name, self.variables[name].replace(variable)));
+        Ok(())
+    }
+
+    fn clause(&mut self, literals: impl IntoIterator<Item = Literal>) -> Result<()> {
+        self.builder.clause(literals);
+        self.lexer.guard.spend(NODE_STEPS)
     }
 
     /// The gate of this name, if it is one, after paying for a copy of it.
-    fn visit(&mut self, name: usize) -> Outcome<Option<&'a Gate>> {
+    fn visit(&mut self, name: usize) -> Result<Option<&'a Gate>> {
         let Name { gate, place, .. } = &self.circuit.names[name];
         if self.builder.tree.size() > MAX_NODES {
-            return Err((*place, "the circuit's tree of clauses has more than 2^23 nodes".into()));
+            let cause = "the circuit's tree of clauses has more than 2^23 nodes";
+            return Err(self.lexer.error(*place, cause));
         }
-        let Some(left) = self.work_left.checked_sub(gate.as_ref().map_or(0, Gate::size)) else {
+        let size = gate.as_ref().map_or(0, Gate::size);
+        self.lexer.guard.spend(size)?;
+        let Some(left) = self.work_left.checked_sub(size) else {
             let cause = format!(
                 "copying shared gates into each quantifier's scope grows the circuit more than {MAX_GROWTH}-fold"
             );
-            return Err((*place, cause));
+            return Err(self.lexer.error(*place, cause));
         };
         self.work_left = left;
         Ok(gate.as_ref())
     }
 
-    fn scope(&mut self, escape: Option<Literal>, mut body: Signal) -> Outcome<()> {
+    fn scope(&mut self, escape: Option<Literal>, mut body: Signal) -> Result<()> {
         while let Some(Gate { operation: Operation::Bind(quantifier, names), inputs }) =
             self.visit(body.name)?
         {
             let exists = (*quantifier == Quantifier::Exists) == body.positive;
             let quantifier = if exists { Quantifier::Exists } else { Quantifier::Forall };
-            names.iter().for_each(|&name| self.bind(quantifier, name, escape.is_some()));
+            names.iter().try_for_each(|&name| self.bind(quantifier, name, escape.is_some()))?;
             body = Signal { name: inputs[0].name, positive: inputs[0].positive == body.positive };
         }
         let cone = self.cone(body)?;
-        cone.iter().for_each(|&(name, ..)| self.bind(Quantifier::Exists, name, true));
+        cone.iter().try_for_each(|&(name, ..)| self.bind(Quantifier::Exists, name, true))?;
         self.builder.tree.open_conjunction();
         let marks = (self.builder.tree.mark(), self.shadowed.len());
         let asserted = self.literal(body);
-        self.builder.clause(escape.into_iter().chain([asserted]));
+        self.clause(escape.into_iter().chain([asserted]))?;
         for (name, gate, signs) in cone {
             let output = self.literal(Signal { name, positive: true });
             if let Operation::Bind(..) = gate.operation {
@@ -194,7 +214,7 @@ impl<'a> Writer<'a> {
                 }
             } else {
                 let first = self.builder.tree.atom_count();
-                self.define(output, gate);
+                self.define(output, gate)?;
                 self.builder.tree.define(output.0, first);
             }
         }
@@ -203,7 +223,7 @@ impl<'a> Writer<'a> {
 
     /// The gates from `body` down to the next quantifiers, and whether each is needed negated and
     /// not negated.
-    fn cone(&mut self, body: Signal) -> Outcome<Vec<(usize, &'a Gate, [bool; 2])>> {
+    fn cone(&mut self, body: Signal) -> Result<Vec<(usize, &'a Gate, [bool; 2])>> {
         let mut cone = Vec::new();
         let mut positions: HashMap<usize, usize> = HashMap::default();
         let mut stack = vec![body];
@@ -217,6 +237,7 @@ impl<'a> Writer<'a> {
                 continue;
             }
             self.visit(name)?;
+            self.lexer.guard.reserve(2 * size_of::<Signal>() * gate.inputs.len())?;
             let both_ways = match gate.operation {
                 Operation::Bind(..) => continue,
                 Operation::And | Operation::Or => 0,
@@ -239,7 +260,7 @@ impl<'a> Writer<'a> {
         (self.variables[name].unwrap_or(Variable(0)), positive)
     }
 
-    fn define(&mut self, output: Literal, gate: &Gate) {
+    fn define(&mut self, output: Literal, gate: &Gate) -> Result<()> {
         let not = |(variable, value): Literal| (variable, !value);
         let mut inputs = gate.inputs.iter().map(|&input| self.literal(input)).collect::<Vec<_>>();
         if gate.operation == Operation::Xor {
@@ -247,16 +268,17 @@ impl<'a> Writer<'a> {
         }
         if let Operation::Xor | Operation::Ite = gate.operation {
             for (chosen, branch) in [(inputs[0], inputs[1]), (not(inputs[0]), inputs[2])] {
-                self.builder.clause([not(chosen), not(branch), output]);
-                self.builder.clause([not(chosen), branch, not(output)]);
+                self.clause([not(chosen), not(branch), output])?;
+                self.clause([not(chosen), branch, not(output)])?;
             }
+            Ok(())
         } else {
             let as_or =
                 |literal| if gate.operation == Operation::Or { literal } else { not(literal) };
-            inputs
-                .iter()
-                .for_each(|&input| self.builder.clause([not(as_or(input)), as_or(output)]));
-            self.builder.clause(inputs.into_iter().chain([not(output)]).map(as_or));
+            for &input in &inputs {
+                self.clause([not(as_or(input)), as_or(output)])?;
+            }
+            self.clause(inputs.into_iter().chain([not(output)]).map(as_or))
         }
     }
 }

@@ -4,6 +4,7 @@ use std::io::BufRead;
 
 use crate::error::{Error, Result};
 use crate::format::Source;
+use crate::qcsp::Guard;
 
 /// The most bytes in a name.
 const MAX_NAME: usize = 255;
@@ -25,6 +26,8 @@ pub struct Place(u64, u64);
 
 /// Reads one token ahead.
 pub struct Lexer {
+    /// Is charged for each byte, which covers what a reader keeps of it.
+    pub guard: Guard,
     source: Source,
     token: Token,
     text: String,
@@ -40,8 +43,13 @@ pub struct Lexer {
 
 impl Lexer {
     pub fn new(source: Source) -> Result<Lexer> {
+        Lexer::within(source, Guard::default())
+    }
+
+    pub fn within(source: Source, guard: Guard) -> Result<Lexer> {
         let (place, text) = (Place(1, 1), String::new());
         let mut lexer = Lexer {
+            guard,
             source,
             token: Token::End,
             text,
@@ -206,6 +214,7 @@ impl Lexer {
             }
             let done = length < buffer.len() || buffer.is_empty();
             self.source.consume(length);
+            self.guard.spend(length)?;
             if done {
                 return Ok(());
             }

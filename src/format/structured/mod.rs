@@ -15,7 +15,7 @@ pub use write::write;
 
 use super::Source;
 use crate::error::Result;
-use crate::qcsp::Instance;
+use crate::qcsp::{Guard, Instance};
 use lexer::Lexer;
 
 /// The most nodes in a sentence.
@@ -32,10 +32,21 @@ pub fn is_instance(start: &[u8]) -> bool {
 /// Reads a QCSP or a QCIR file, whichever its first word shows it to be. Gives a warning too, if
 /// the file was odd.
 pub fn read(source: Source) -> Result<(Instance, Option<String>)> {
-    let lexer = Lexer::new(source)?;
+    read_within(source, &mut Guard::default())
+}
+
+/// Like [`read`], under the limits of a run.
+pub fn read_within(source: Source, guard: &mut Guard) -> Result<(Instance, Option<String>)> {
+    let mut lexer = Lexer::within(source, std::mem::take(guard))?;
+    let outcome = read_either(&mut lexer);
+    *guard = lexer.guard;
+    outcome
+}
+
+fn read_either(lexer: &mut Lexer) -> Result<(Instance, Option<String>)> {
     let first = lexer.peek_name().unwrap_or_default();
     if qcsp::DECLARATIONS.contains(&first) {
-        Ok((qcsp::read(lexer)?, None))
+        qcsp::read(lexer)
     } else if qcir::STATEMENTS.iter().any(|keyword| first.eq_ignore_ascii_case(keyword)) {
         qcir::read(lexer)
     } else {

@@ -3,11 +3,12 @@
 //! A map keeps the names of the outermost block as lines: the block's quantifier, and then
 //! `sort NAME ELEMENTS` before each run of lines `var NAME FIRST_BIT`.
 
+use std::collections::HashMap;
 use std::io::{self, BufRead, BufWriter, Read, Write};
 
 use crate::error::{Error, Result};
 use crate::format::Source;
-use crate::formula::{Answer, HashMap, Lit, Quantifier, Var, Verdict};
+use crate::formula::{Answer, Lit, Quantifier, Var, Verdict};
 use crate::qcsp::encode::{bit_count, code, decode};
 use crate::qcsp::{Instance, Value, Variable};
 

@@ -1,10 +1,13 @@
 //! The QCIR-G14 reader. Gates may come in any order. Two faults of published files pass with a
 //! warning: a gate that is defined again, and a variable that is used outside its quantifier gate.
 
+// Names often differ only in their last bytes, which our usual hash does not spread.
+use std::collections::HashMap;
+
 use super::circuit::{Circuit, Gate, Name, Operation, Signal};
 use super::lexer::{Lexer, Place};
 use crate::error::Result;
-use crate::formula::{HashMap, Quantifier};
+use crate::formula::Quantifier;
 use crate::qcsp::Instance;
 
 pub const STATEMENTS: [&str; 4] = ["free", "exists", "forall", "output"];
@@ -22,13 +25,13 @@ struct Reader {
     redefined: Vec<usize>,
 }
 
-pub fn read(mut lexer: Lexer) -> Result<(Instance, Option<String>)> {
+pub fn read(lexer: &mut Lexer) -> Result<(Instance, Option<String>)> {
     let mut reader = Reader::default();
     let (mut prefix, mut output, mut past_prefix) = (Vec::new(), None, false);
     while !lexer.at_end() {
         let (word, place) = lexer.name("a statement or a gate")?;
         if lexer.eat("=")? {
-            reader.gate(&mut lexer, word, place)?;
+            reader.gate(lexer, word, place)?;
             past_prefix = true;
             continue;
         }
@@ -38,7 +41,7 @@ pub fn read(mut lexer: Lexer) -> Result<(Instance, Option<String>)> {
         }
         lexer.expect("(")?;
         if keyword == "output" {
-            if output.replace(reader.signal(&mut lexer)?).is_some() {
+            if output.replace(reader.signal(lexer)?).is_some() {
                 return Err(lexer.error(place, "there is a second `output`"));
             }
             lexer.expect(")")?;
@@ -75,8 +78,7 @@ pub fn read(mut lexer: Lexer) -> Result<(Instance, Option<String>)> {
         reader.rename_redefined();
     }
     let circuit = Circuit { names: reader.names, prefix, output };
-    let (instance, free) =
-        circuit.to_instance().map_err(|(place, cause)| lexer.error(place, cause))?;
+    let (instance, free) = circuit.to_instance(lexer)?;
     if let Some(Name { text, place, .. }) = free.first().map(|&name| &circuit.names[name]) {
         let cause = format!(
             "variable `{text}` is also used outside its quantifier gate; such a variable is free there"

@@ -1,11 +1,13 @@
 //! The QCSP reader. It keeps its own stack, so nesting can be as deep as the file is long.
 
+use std::collections::HashMap;
+
 use super::MAX_NODES;
 use super::lexer::{Lexer, Place};
-use super::tables::Elements;
+use super::tables::{Elements, NO_RANGES, RANGE_MARK};
 use crate::error::Result;
-use crate::formula::{HashMap, Quantifier};
-use crate::qcsp::{Builder, Instance, RelationId, SortId, Structure, Variable};
+use crate::formula::Quantifier;
+use crate::qcsp::{Builder, Instance, Meaning, RelationId, SortId, Structure, Value, Variable};
 
 pub const DECLARATIONS: [&str; 4] = ["qcsp", "sort", "relation", "sentence"];
 pub const VERSION: usize = 1;
@@ -13,8 +15,8 @@ pub const VERSION: usize = 1;
 /// The most elements in a sort.
 const MAX_ELEMENTS: usize = 1 << 16;
 
-struct Reader {
-    lexer: Lexer,
+struct Reader<'a> {
+    lexer: &'a mut Lexer,
     structure: Structure,
     elements: Elements,
     sorts: HashMap<String, SortId>,
@@ -23,10 +25,14 @@ struct Reader {
     visible: HashMap<String, Variable>,
     /// The name of each open quantifier, and what that name meant before.
     shadowed: Vec<(String, Option<Variable>)>,
+    /// The first element whose name looks like a range.
+    range: Option<(String, Place)>,
 }
 
-pub fn read(mut lexer: Lexer) -> Result<Instance> {
-    if lexer.eat("qcsp")? {
+/// The instance, and a warning if the file was odd.
+pub fn read(lexer: &mut Lexer) -> Result<(Instance, Option<String>)> {
+    let has_version = lexer.eat("qcsp")?;
+    if has_version {
         let place = lexer.place();
         let version = lexer.number("a version number")?;
         if version != VERSION {
@@ -54,6 +60,7 @@ pub fn read(mut lexer: Lexer) -> Result<Instance> {
         builder: Builder::default(),
         visible: HashMap::default(),
         shadowed: Vec::new(),
+        range: None,
     };
     while !reader.lexer.eat("sentence")? {
         if reader.lexer.eat("sort")? {
@@ -64,8 +71,10 @@ pub fn read(mut lexer: Lexer) -> Result<Instance> {
             return Err(reader.lexer.expected("`sort`, `relation` or `sentence`"));
         }
     }
+    let warning = reader.judge_range(has_version)?;
     reader.sentence()?;
-    Ok(Instance { structure: reader.structure, sentence: reader.builder.finish() })
+    reader.lexer.guard.reserve(reader.builder.bytes_to_finish())?;
+    Ok((Instance { structure: reader.structure, sentence: reader.builder.finish() }, warning))
 }
 
 fn sort(lexer: &mut Lexer, sorts: &HashMap<String, SortId>) -> Result<(SortId, Place)> {
@@ -83,7 +92,39 @@ fn check_size(lexer: &Lexer, builder: &Builder) -> Result<()> {
     Ok(())
 }
 
-impl Reader {
+/// Names the cause for `1-9` and `-3..3` in a sort.
+fn refuse_dash(lexer: &Lexer) -> Result<()> {
+    if lexer.at("-") {
+        return Err(lexer.error(lexer.place(), format!("an element has no `-`, and {NO_RANGES}")));
+    }
+    Ok(())
+}
+
+impl Reader<'_> {
+    /// In version 1, `1..9` is the name of one element. A file may show that it means that, by its
+    /// version line or by a tuple with such an element. Otherwise a range is far more likely.
+    fn judge_range(&self, has_version: bool) -> Result<Option<String>> {
+        let Some((element, place)) = &self.range else { return Ok(None) };
+        let is_range = |(&sort, &value): (&SortId, &Value)| {
+            self.structure.sort(sort).elements()[value as usize].contains(RANGE_MARK)
+        };
+        let is_used = self.structure.relations.iter().any(|relation| match &relation.meaning {
+            Meaning::Listed { tuples, .. } => {
+                tuples.iter().any(|tuple| relation.sorts.iter().zip(tuple).any(is_range))
+            }
+            Meaning::Builtin(_) => false,
+        });
+        if has_version || is_used {
+            let cause = format!("`{element}` is the name of one element, and no range");
+            return Ok(Some(self.lexer.error(*place, cause).to_string()));
+        }
+        let cause = format!(
+            "`{element}` looks like a range, but {NO_RANGES}; \
+             if it is the name of one element, start the file with `qcsp {VERSION}`"
+        );
+        Err(self.lexer.error(*place, cause))
+    }
+
     fn declare_sort(&mut self) -> Result<()> {
         let lexer = &mut self.lexer;
         let (name, place) = lexer.name("the name of a sort")?;
@@ -96,6 +137,7 @@ impl Reader {
             return Err(lexer.error(place, format!("sort `{name}` is {state}")));
         }
         lexer.expect("=")?;
+        refuse_dash(lexer)?;
         let (mut elements, mut index) = (Vec::new(), HashMap::default());
         while elements.is_empty()
             || lexer.peek_name().is_some_and(|next| !DECLARATIONS[1..].contains(&next))
@@ -110,8 +152,12 @@ impl Reader {
             } else if index.insert(element.as_str().into(), elements.len() as u32).is_some() {
                 return Err(lexer.error(at, format!("sort `{name}` lists `{element}` twice")));
             }
+            if element.contains(RANGE_MARK) && self.range.is_none() {
+                self.range = Some((element.clone(), at));
+            }
             elements.push(element.into());
         }
+        refuse_dash(lexer)?;
         self.elements.push(index);
         let sort = self.structure.add_sort(&name, elements);
         self.sorts.insert(name, sort);
@@ -134,7 +180,7 @@ impl Reader {
             (_, place) => Err(lexer.error(place, "a declared relation takes only finite sorts")),
         })?;
         self.lexer.expect("=")?;
-        let (tuples, forbidden) = self.elements.read(&mut self.lexer, &self.structure, &sorts)?;
+        let (tuples, forbidden) = self.elements.read(self.lexer, &self.structure, &sorts)?;
         let relation = self.structure.add_relation(&name, sorts, tuples, forbidden);
         self.relations.insert(name, relation);
         Ok(())
@@ -144,7 +190,7 @@ impl Reader {
         // For each open parenthesis, how many nodes and how many quantifiers were open before it.
         let mut groups: Vec<(usize, usize)> = Vec::new();
         loop {
-            check_size(&self.lexer, &self.builder)?;
+            check_size(self.lexer, &self.builder)?;
             if self.lexer.eat("(")? {
                 groups.push((self.builder.mark(), self.shadowed.len()));
                 self.builder.open_conjunction();

@@ -1,11 +1,15 @@
 //! Lists of tuples, as relations and constraint judgements write them: `not (a, b) (b, a)`.
 
+use std::collections::HashMap;
 use std::io::{self, Write};
 
 use super::lexer::Lexer;
 use crate::error::Result;
-use crate::formula::HashMap;
 use crate::qcsp::{SortId, Structure, Tuples, Value};
+
+/// What makes the name of an element look like a range, as in `1..9`.
+pub const RANGE_MARK: &str = "..";
+pub const NO_RANGES: &str = "a sort takes no range, so list its elements";
 
 /// For each sort, the elements by name.
 pub struct Elements(Vec<HashMap<Box<str>, Value>>);
@@ -44,15 +48,18 @@ impl Elements {
             }
             for ((name, place), &sort) in names.into_iter().zip(sorts) {
                 let Some(&value) = self.0[sort.0 as usize].get(&*name) else {
-                    let sort = &structure.sort(sort).name;
-                    return Err(
-                        lexer.error(place, format!("`{name}` is not an element of sort `{sort}`"))
-                    );
+                    let sort = structure.sort(sort);
+                    let mut cause = format!("`{name}` is not an element of sort `{}`", sort.name);
+                    if sort.elements().iter().any(|element| element.contains(RANGE_MARK)) {
+                        cause = format!("{cause}; {NO_RANGES}");
+                    }
+                    return Err(lexer.error(place, cause));
                 };
                 values.push(value);
             }
             count += 1;
         }
+        lexer.guard.reserve_for_table(count, values.len())?;
         Ok((Tuples::from_flat(sorts.len(), count, &values), forbidden))
     }
 }

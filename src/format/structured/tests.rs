@@ -32,6 +32,23 @@ fn what_is_written_reads_back_as_the_same_tree() {
 }
 
 #[test]
+fn what_looks_like_a_range_is_one_element_only_where_the_file_shows_that() {
+    let read = |text: String| super::read(crate::Source::from_bytes("f", text + "\nsentence true"));
+    for elements in ["1..9", "0 1 .. 9", "a..z", "[1...9]", "1-9", "-3..3"] {
+        let message = read(format!("sort t = {elements}")).unwrap_err().to_string();
+        assert!(message.contains("a sort takes no range"), "{message}");
+    }
+    let message = read("qcsp 1 sort t = 1..9 relation R(t) = (3)".into()).unwrap_err().to_string();
+    assert!(message.ends_with("a sort takes no range, so list its elements"), "{message}");
+    for text in ["qcsp 1 sort t = 1..9 x", "sort t = 1..9 10..20 relation R(t) = not (10..20)"] {
+        let (instance, warning) = read(text.into()).unwrap();
+        assert_eq!(instance.structure.sorts.last().unwrap().elements().len(), 2);
+        assert!(warning.unwrap().ends_with("`1..9` is the name of one element, and no range"));
+    }
+    assert_eq!(read("sort t = 0.5 1.5".into()).unwrap().1, None);
+}
+
+#[test]
 fn errors_name_the_place_and_the_cause() {
     let start = "sort s = a b\nrelation R(s, s) = (a, b)\n";
     let circuit = "exists(x, y)\noutput(g)\n";
