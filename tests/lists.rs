@@ -17,8 +17,10 @@ fn under_names_the_numbers_of_a_circuit_are_its_own() {
     let models = folder.expect(10, "solve --names --models all --freeze 2-3 f");
     assert!(models.ends_with("\nv 2 -3 0\n") && models.lines().count() == 2, "{models}");
     for list in ["--assume 4", "--assume -5", "--freeze 2-2000000000"] {
-        folder.refuse(1, &format!("solve --names {list} f"), "` in the outermost block");
+        folder.refuse(1, &format!("solve --names {list} f"), "` in the outermost existential");
     }
+    folder.write("universal", "forall(7)\noutput(7)\n");
+    folder.refuse(1, "solve --names --assume 7 universal", "no variable is named `7` in the");
     folder.write("named", "exists(p, q)\noutput(1)\n1 = and(p, -q)\n");
     folder.expect(10, "solve --names --assume 1,-2 named");
 }
@@ -39,6 +41,10 @@ fn a_variable_named_0_is_never_taken_for_the_end_of_a_list() {
     folder.expect(10, "solve --names --assume 'c core 1 0' f");
     folder.expect(10, "solve --names --assume -0,1 --freeze 0-1 f");
     folder.refuse(1, "solve --names --assume '1 0' f", "may be a name or the end of the list");
+
+    folder.write("f", "c 1 0\nc 2 1\np cnf 2 1\n-1 0\n");
+    folder.write("list", "2 0\n0\n");
+    folder.expect(10, "solve --names --assume @list --assume '2 0' f");
 }
 
 #[test]
@@ -73,7 +79,7 @@ fn a_model_or_a_projection_can_serve_as_a_list() {
     let folder = Folder::with("f", "p cnf 3 2\n1 2 0\n-1 3 0\n");
     let model = "s SATISFIABLE\nv 1 -2 3 0\n";
     folder.write("model", model);
-    for list in ["@model", "'v 1 -2 0'", "'1 -2 0'"] {
+    for list in ["@model", "'v 1 -2 0'", "'1 -2 0'", "'c core 1 -2'"] {
         assert_eq!(folder.expect(10, &format!("solve --assume {list} f")), model);
     }
     for (text, shown) in [
@@ -86,6 +92,8 @@ fn a_model_or_a_projection_can_serve_as_a_list() {
         assert_eq!(output.lines().nth(1).unwrap().split(' ').count(), shown + 2, "{text}");
     }
     folder.refuse(2, "solve --assume 0 f", "expected a literal");
+    folder.refuse(2, "solve --assume 'c core 1 0, 2' f", "expected a literal");
+    folder.refuse(2, "solve --assume 's UNSATISFIABLE' f", "it lists no variable");
 }
 
 #[test]

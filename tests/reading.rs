@@ -53,7 +53,7 @@ fn a_small_input_is_translated_under_any_limits() {
 #[cfg(unix)]
 fn the_time_limit_ends_an_input_that_has_no_end() {
     let folder = Folder::new();
-    for (start, filler) in [("exists(x)", "# more"), ("p sat 1 (", "c more")] {
+    for (start, filler) in [("exists(x)", "# more"), ("p sat 1 (", "c more"), ("p sat 1", "")] {
         let endless = format!("(echo '{start}'; yes '{filler}') 2>/dev/null | prejudge");
         assert_eq!(
             folder.shell(&format!("{endless} solve --time-limit 0")).exits(0),

@@ -6,6 +6,7 @@ use super::Source;
 use super::plain::{PIECE, SHORT, Stretch, is_separator, is_space, short_literal};
 use crate::error::{Error, Result};
 use crate::formula::{Clauses, Lit, Var};
+use crate::qcsp::Guard;
 use crate::threads::MOST_USEFUL;
 
 /// Longer words are cut to this, and are then no number or keyword.
@@ -46,6 +47,11 @@ impl Scanner {
 
     pub fn name(&self) -> &str {
         self.source.name()
+    }
+
+    /// The guard that is charged for the text.
+    pub fn guard(&mut self) -> &mut Guard {
+        &mut self.source.guard
     }
 
     /// The line and column of the last word looked at.

@@ -8,9 +8,11 @@ use crate::formula::split_outside_brackets;
 pub type Fault<'a> = (&'a str, String);
 
 /// The comments that hold a list. If a text has several kinds, the first of these counts.
-const LISTING_COMMENTS: [&str; 4] = ["c core", BY_NAME, "c p show", "c ind"];
+const LISTING_COMMENTS: [&str; 4] = ["c core", BY_NAME, "c p show", SUPPORT];
 /// The one among them that does not end in 0.
 const BY_NAME: &str = "c by name:";
+/// The one that prose may start like, as in `c ind 3 of the series`.
+const SUPPORT: &str = "c ind";
 
 /// A list that is given as an argument. A 0 may only end a line, and there are no comments.
 pub fn of_argument<'a>(words: &Vocabulary, text: &'a str) -> Result<Vec<&'a str>, Fault<'a>> {
@@ -18,12 +20,18 @@ pub fn of_argument<'a>(words: &Vocabulary, text: &'a str) -> Result<Vec<&'a str>
         is_verdict(words, line) || LISTING_COMMENTS.iter().any(|start| after(line, start).is_some())
     };
     if lines(text).any(is_framed) && !words.is_name(text.trim()) {
-        return of_file(words, text);
+        let found = of_file(words, text)?;
+        return if found.is_empty() {
+            Err((text, "it lists no variable".into()))
+        } else {
+            Ok(found)
+        };
     }
     let mut found = Vec::new();
     for line in lines(text) {
         let mut items = of_line(words, line)?;
-        if items.len() > 1 && items.last() == Some(&"0") && !words.is_name("0") {
+        let zero_is_name = words.is_name("0") && line.contains(',');
+        if items.len() > 1 && items.last() == Some(&"0") && !zero_is_name {
             items.pop();
         }
         found.extend(items);
@@ -38,14 +46,18 @@ pub fn of_file<'a>(words: &Vocabulary, text: &'a str) -> Result<Vec<&'a str>, Fa
     for line in lines(text).filter(|line| !is_comment(words, line) && !is_verdict(words, line)) {
         found.extend(of_line(words, line)?);
     }
-    found.retain(|&item| item != "0" || words.is_name(item));
+    found.retain(|&item| item != "0" || words.takes_only_names() && words.is_name(item));
     for start in LISTING_COMMENTS {
         if !found.is_empty() {
             break;
         }
         for list in lines(text).filter_map(|line| after(line, start)) {
-            let list = if start == BY_NAME { Some(list) } else { without_zero(list) };
-            found.extend(list.into_iter().flat_map(|list| items(words, list)));
+            let is_prose = start == SUPPORT && list.contains(char::is_alphabetic);
+            match without_zero(list).filter(|_| start != BY_NAME) {
+                Some(closed) => found.extend(items(words, closed)),
+                None if is_prose || list == "0" && start != BY_NAME => {}
+                None => found.extend(items(words, list)),
+            }
         }
     }
     Ok(found)
@@ -104,6 +116,7 @@ fn of_line<'a>(words: &Vocabulary, line: &'a str) -> Result<Vec<&'a str>, Fault<
         items.remove(0);
         items.pop_if(|&mut last| last == "0");
     } else if let [_, .., last @ "0"] = items[..]
+        && words.takes_only_names()
         && words.is_name(last)
         && !line.contains(',')
     {

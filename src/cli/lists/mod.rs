@@ -10,7 +10,7 @@ use std::path::Path;
 
 use super::{files, report};
 use crate::formula::Typed;
-use crate::{Error, Freeze, Lit, Problem, Result, Var};
+use crate::{Error, Freeze, Lit, Problem, Quantifier, Result, Var};
 
 /// What the words of a list can mean.
 #[derive(Default)]
@@ -40,10 +40,6 @@ type ReadItem<T> = fn(&Vocabulary, &str) -> Result<Vec<T>, String>;
 
 impl Vocabulary {
     pub(super) fn of(problem: &Problem, has_names: bool, quiet: bool) -> Vocabulary {
-        let words = match has_names {
-            true => Vocabulary::with_names(problem.var_names()),
-            false => Vocabulary::default(),
-        };
         let numbering = if !problem.numbers_are_names() {
             Numbering::Clauses
         } else if has_names {
@@ -52,6 +48,13 @@ impl Vocabulary {
             let named = problem.var_names().into_iter();
             let agreeing = named.filter(|(var, name)| *name == var.to_string());
             Numbering::Translation(agreeing.map(|(var, _)| var).collect())
+        };
+        // The library would refuse a universal under the translation's number, not the file's.
+        let is_unusable = matches!(numbering, Numbering::File) && starts_with_universals(problem);
+        let words = match has_names {
+            true if is_unusable => Vocabulary::with_names(Vec::new()),
+            true => Vocabulary::with_names(problem.var_names()),
+            false => Vocabulary::default(),
         };
         Vocabulary { numbering, warns: !quiet, ..words }
     }
@@ -202,11 +205,17 @@ impl Vocabulary {
                 Err(format!("`{name}` has several bits; name one, as in `{name}[0]`"))
             }
             _ if self.takes_only_names() => {
-                Err(format!("no variable is named `{name:.80}` in the outermost block"))
+                Err(format!("no variable is named `{name:.80}` in the outermost existential block"))
             }
             _ => Err(format!("no variable is named `{name:.80}`")),
         }
     }
+}
+
+fn starts_with_universals(problem: &Problem) -> bool {
+    problem.to_formula().is_ok_and(|formula| {
+        formula.prefix().first().is_some_and(|block| block.quantifier == Quantifier::Forall)
+    })
 }
 
 fn unsigned(text: &str) -> &str {

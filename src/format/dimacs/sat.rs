@@ -46,7 +46,10 @@ pub fn read(
     comments: &mut Comments,
     guard: &mut Guard,
 ) -> Result<Formula> {
-    let (items, largest) = Parser { scanner, comments, guard }.postfix()?;
+    std::mem::swap(scanner.guard(), guard);
+    let parsed = Parser { scanner, comments }.postfix();
+    std::mem::swap(scanner.guard(), guard);
+    let (items, largest) = parsed?;
     let mut formula = Formula { var_count: declared.max(largest), ..Formula::new() };
     // For each formula that no operator has taken yet, a literal that is true exactly when it is.
     let mut stack: Vec<Lit> = Vec::new();
@@ -70,7 +73,6 @@ pub fn read(
 struct Parser<'a> {
     scanner: &'a mut Scanner,
     comments: &'a mut Comments,
-    guard: &'a mut Guard,
 }
 
 impl Parser<'_> {
@@ -171,7 +173,7 @@ impl Parser<'_> {
     /// The next byte that is no blank and in no comment.
     fn peek(&mut self) -> Result<Option<u8>> {
         loop {
-            self.guard.spend(1)?;
+            self.scanner.guard().spend(1)?;
             match self.scanner.peek()? {
                 Some(b'c') => self.comments.read(self.scanner)?,
                 next => return Ok(next),

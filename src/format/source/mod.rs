@@ -12,6 +12,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use crate::error::{Cause, Error, Result};
+use crate::qcsp::Guard;
 use file::{Mapped, Watched};
 use layer::Layer;
 
@@ -43,6 +44,9 @@ pub struct Source {
     start: usize,
     end: usize,
     decoded: bool,
+    /// Is charged for the bytes that come in, since a small compressed file can hold a vast text.
+    /// It has no limits unless a reader puts them there.
+    pub(crate) guard: Box<Guard>,
 }
 
 impl Source {
@@ -73,7 +77,11 @@ impl Source {
         if !guard(start.addr()..end.addr(), Error::io(&name, io::Error::other(file::TRUNCATED))) {
             return Source::open(path);
         }
-        Ok(Source { name, bytes: Bytes::Mapped(mapped), start: 0, end: 0, decoded: false })
+        Ok(Source::new(name, Bytes::Mapped(mapped), 0))
+    }
+
+    fn new(name: String, bytes: Bytes, end: usize) -> Source {
+        Source { name, bytes, start: 0, end, decoded: false, guard: Box::default() }
     }
 
     fn watch(path: &Path) -> Result<Watched> {
@@ -83,14 +91,14 @@ impl Source {
     /// A stream, which is read only as far as it is needed.
     pub fn from_reader(name: impl ToString, reader: impl Read + Send + 'static) -> Source {
         let bytes = Bytes::Streamed { buffer: vec![0; WINDOW], reader: Some(Box::new(reader)) };
-        Source { name: name.to_string(), bytes, start: 0, end: 0, decoded: false }
+        Source::new(name.to_string(), bytes, 0)
     }
 
     /// Bytes in memory.
     pub fn from_bytes(name: impl ToString, bytes: impl Into<Vec<u8>>) -> Source {
         let buffer = bytes.into();
         let (end, bytes) = (buffer.len(), Bytes::Streamed { buffer, reader: None });
-        Source { name: name.to_string(), bytes, start: 0, end, decoded: false }
+        Source::new(name.to_string(), bytes, end)
     }
 
     /// What errors call this input.
@@ -107,9 +115,16 @@ impl Source {
     #[inline]
     pub(crate) fn window(&mut self, least: usize) -> Result<&[u8]> {
         if self.end - self.start < least || !self.decoded {
-            self.prepare(least).map_err(|error| Error::io(&self.name, error))?;
+            self.widen(least)?;
         }
         Ok(self.available())
+    }
+
+    #[cold]
+    fn widen(&mut self, least: usize) -> Result<()> {
+        let before = self.end - self.start;
+        self.prepare(least).map_err(|error| Error::io(&self.name, error))?;
+        self.guard.spend((self.end - self.start).saturating_sub(before))
     }
 
     #[inline]

@@ -82,7 +82,7 @@ impl Circuit {
             drop(builder);
             builder = self.write(&unbound, lexer)?.builder;
         }
-        lexer.guard.reserve(builder.tree.bytes_to_finish())?;
+        lexer.guard().reserve(builder.tree.bytes_to_finish())?;
         Ok((builder.finish(), unbound))
     }
 
@@ -119,7 +119,7 @@ impl Circuit {
             (vec![false; self.names.len()], vec![false; self.names.len()]);
         let mut path = vec![(self.output.name, 0)];
         while let Some((name, next)) = path.pop() {
-            lexer.guard.spend(1)?;
+            lexer.guard().spend(1)?;
             entered[name] = true;
             let Some(input) = self.names[name].gate.as_ref().and_then(|gate| gate.inputs.get(next))
             else {
@@ -155,7 +155,7 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn bind(&mut self, quantifier: Quantifier, name: usize, hidden: bool) -> Result<()> {
         let text = &self.circuit.names[name].text;
-        self.lexer.guard.spend(NODE_STEPS + text.len())?;
+        self.lexer.guard().spend(NODE_STEPS + text.len())?;
         let variable = self.builder.open_quantifier(quantifier, text);
         if hidden {
             self.builder.tree.hide(variable);
@@ -166,7 +166,7 @@ impl<'a> Writer<'a> {
 
     fn clause(&mut self, literals: impl IntoIterator<Item = Literal>) -> Result<()> {
         self.builder.clause(literals);
-        self.lexer.guard.spend(NODE_STEPS)
+        self.lexer.guard().spend(NODE_STEPS)
     }
 
     /// The gate of this name, if it is one, after paying for a copy of it.
@@ -177,7 +177,7 @@ impl<'a> Writer<'a> {
             return Err(self.lexer.error(*place, cause));
         }
         let size = gate.as_ref().map_or(0, Gate::size);
-        self.lexer.guard.spend(size)?;
+        self.lexer.guard().spend(size)?;
         let Some(left) = self.work_left.checked_sub(size) else {
             let cause = format!(
                 "copying shared gates into each quantifier's scope grows the circuit more than {MAX_GROWTH}-fold"
@@ -237,7 +237,7 @@ impl<'a> Writer<'a> {
                 continue;
             }
             self.visit(name)?;
-            self.lexer.guard.reserve(2 * size_of::<Signal>() * gate.inputs.len())?;
+            self.lexer.guard().reserve(2 * size_of::<Signal>() * gate.inputs.len())?;
             let both_ways = match gate.operation {
                 Operation::Bind(..) => continue,
                 Operation::And | Operation::Or => 0,

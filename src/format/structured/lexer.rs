@@ -26,8 +26,6 @@ pub struct Place(u64, u64);
 
 /// Reads one token ahead.
 pub struct Lexer {
-    /// Is charged for each byte, which covers what a reader keeps of it.
-    pub guard: Guard,
     source: Source,
     token: Token,
     text: String,
@@ -43,13 +41,8 @@ pub struct Lexer {
 
 impl Lexer {
     pub fn new(source: Source) -> Result<Lexer> {
-        Lexer::within(source, Guard::default())
-    }
-
-    pub fn within(source: Source, guard: Guard) -> Result<Lexer> {
         let (place, text) = (Place(1, 1), String::new());
         let mut lexer = Lexer {
-            guard,
             source,
             token: Token::End,
             text,
@@ -61,6 +54,11 @@ impl Lexer {
         };
         lexer.advance()?;
         Ok(lexer)
+    }
+
+    /// The source's guard. It is charged for each byte, which covers what a reader keeps of it.
+    pub fn guard(&mut self) -> &mut Guard {
+        &mut self.source.guard
     }
 
     pub fn place(&self) -> Place {
@@ -214,7 +212,7 @@ impl Lexer {
             }
             let done = length < buffer.len() || buffer.is_empty();
             self.source.consume(length);
-            self.guard.spend(length)?;
+            self.guard().spend(length)?;
             if done {
                 return Ok(());
             }

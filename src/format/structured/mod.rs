@@ -36,10 +36,13 @@ pub fn read(source: Source) -> Result<(Instance, Option<String>)> {
 }
 
 /// Like [`read`], under the limits of a run.
-pub fn read_within(source: Source, guard: &mut Guard) -> Result<(Instance, Option<String>)> {
-    let mut lexer = Lexer::within(source, std::mem::take(guard))?;
+pub fn read_within(mut source: Source, guard: &mut Guard) -> Result<(Instance, Option<String>)> {
+    // Peeling off a compression makes a new source, with a new guard.
+    source.peek()?;
+    std::mem::swap(&mut *source.guard, guard);
+    let mut lexer = Lexer::new(source)?;
     let outcome = read_either(&mut lexer);
-    *guard = lexer.guard;
+    std::mem::swap(lexer.guard(), guard);
     outcome
 }
 

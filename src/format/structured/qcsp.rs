@@ -73,7 +73,7 @@ pub fn read(lexer: &mut Lexer) -> Result<(Instance, Option<String>)> {
     }
     let warning = reader.judge_range(has_version)?;
     reader.sentence()?;
-    reader.lexer.guard.reserve(reader.builder.bytes_to_finish())?;
+    reader.lexer.guard().reserve(reader.builder.bytes_to_finish())?;
     Ok((Instance { structure: reader.structure, sentence: reader.builder.finish() }, warning))
 }
 

@@ -59,7 +59,7 @@ impl Elements {
             }
             count += 1;
         }
-        lexer.guard.reserve_for_table(count, values.len())?;
+        lexer.guard().reserve_for_table(count, values.len())?;
         Ok((Tuples::from_flat(sorts.len(), count, &values), forbidden))
     }
 }
