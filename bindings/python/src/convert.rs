@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use prejudge::{Error, Formula, Lit, Quantifier, Reading, Source, Var, Verdict};
-use pyo3::exceptions::{PyOSError, PyOverflowError, PyRuntimeError, PyTypeError, PyValueError};
+use pyo3::exceptions::{
+    PyOSError, PyOverflowError, PyRuntimeError, PyTimeoutError, PyTypeError, PyValueError,
+};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
@@ -22,6 +24,7 @@ pub fn exception(error: Error) -> PyErr {
             }
             None => PyOSError::new_err(error.to_string()),
         },
+        Error::Stopped(_) => PyTimeoutError::new_err(error.to_string()),
         Error::Solver(_) => PyRuntimeError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }
@@ -134,7 +137,8 @@ impl Problem {
         Ok(Problem(Mutex::new(Some(formula.into()))))
     }
 
-    /// Gives the problem, what was odd about its file, and the variables that have names.
+    /// Gives the problem, what was odd about its file, the variables that have names, and whether
+    /// the file has numbers for names.
     #[staticmethod]
     fn of_file(
         py: Python,
@@ -143,7 +147,7 @@ impl Problem {
         relaxed: bool,
         qbf: bool,
         memory_limit: Option<u64>,
-    ) -> PyResult<(Problem, Option<String>, Names)> {
+    ) -> PyResult<(Problem, Option<String>, Names, bool)> {
         let mut how = Reading::default();
         (how.names, how.relaxed, how.quantified) = (names, relaxed, qbf);
         how.memory_limit = memory_limit;
@@ -152,7 +156,8 @@ impl Problem {
         let warning = problem.warning().map(str::to_owned);
         let named = problem.var_names().into_iter().map(|(var, name)| (name, var.number()));
         let named = named.collect();
-        Ok((Problem(Mutex::new(Some(problem))), warning, named))
+        let numbers_are_names = problem.numbers_are_names();
+        Ok((Problem(Mutex::new(Some(problem))), warning, named, numbers_are_names))
     }
 }
 

@@ -169,3 +169,9 @@ def test_what_is_no_model_is_not_extended():
         prejudge.simplify([[]]).extend([1])
     with pytest.raises(RuntimeError, match="cannot be started"):
         prejudge.solve([[1, 2]], passes="none", solver="./missing")
+
+
+def test_a_name_may_stand_for_a_negative_literal():
+    Path("f").write_text("p cnf 2 1\n1 2 0\nc f::ok#1 -1\n")
+    assert prejudge.solve("f", assume=["f::ok#1"], names=True).assignment == [-1, 2]
+    assert prejudge.solve("f", assume=["-f::ok#1", -2], names=True).assignment == [1, -2]

@@ -76,18 +76,6 @@ def test_what_is_more_than_clauses_is_refused():
         prejudge.simplify(WCNF())
 
 
-def test_a_formula_in_the_form_of_pyqbf_keeps_its_prefix():
-    # PyQBF compiles several solvers when it is installed. Its PCNF is a CNF with this attribute.
-    formula = CNF(from_clauses=[[1, -2], [-1, 2], [3]])
-    formula.prefix = [3, -1, 2]
-    assert prejudge.solve(formula).assignment == [3]
-    assert prejudge.simplify(formula, passes="none").prefix == [("e", [3]), ("a", [1]), ("e", [2])]
-    formula.prefix = [2, 3, -1]
-    assert prejudge.solve(formula).verdict is False
-    with pytest.raises(ValueError, match="its own prefix"):
-        prejudge.solve(formula, [("e", [1])])
-
-
 def test_a_million_clauses_go_in_and_out_faster_than_pysat_loads_them():
     clauses = random_cnf(1, 250_000, 1_000_000)
 

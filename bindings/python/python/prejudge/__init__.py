@@ -18,7 +18,8 @@ from types import MappingProxyType
 from typing import Unpack
 
 from prejudge import _native
-from prejudge._inputs import Formula, Literals, Prefix, prepare, read
+from prejudge._inputs import Formula, Prefix, prepare, read
+from prejudge._names import Literals, Names
 from prejudge._options import Options, Path
 from prejudge._results import Answer, Checked, Simplified, values_by_name
 
@@ -79,6 +80,7 @@ def solve(
     problem, settings, names = prepare(clauses, prefix, (), assume, options)
     (verdict, assignment, core), stats, proof_is_partial = _native.solve(problem, settings)
     named = values_by_name(names.unique(), assignment)
+    assignment, core = names.shown(assignment), names.core(core)
     return Answer(verdict, assignment, core, named, json.loads(stats), proof_is_partial)
 
 
@@ -103,12 +105,12 @@ def models(
     Raises:
         TimeoutError: From the iterator, if the time limit or the memory limit ends the list.
     """
-    problem, settings, _ = prepare(clauses, prefix, freeze, assume, options)
-    return _drain(_native.Models(problem, settings))
+    problem, settings, names = prepare(clauses, prefix, freeze, assume, options)
+    return _drain(_native.Models(problem, settings), names)
 
 
-def _drain(found: _native.Models) -> Iterator[list[int]]:
-    yield from iter(found.next, None)
+def _drain(found: _native.Models, names: Names) -> Iterator[list[int]]:
+    yield from map(names.shown, iter(found.next, None))
     if not found.is_complete():
         raise TimeoutError("a limit on time or memory was met, and there may be more models")
 

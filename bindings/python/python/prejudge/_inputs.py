@@ -3,7 +3,7 @@
 Those packages are known by their attributes, so neither has to be installed.
 """
 
-import operator
+import copy
 import os
 import pathlib
 import warnings
@@ -12,6 +12,7 @@ from itertools import groupby
 from typing import Any, Protocol, SupportsIndex, TypeAlias
 
 from prejudge import _native
+from prejudge._names import Literals, Names
 from prejudge._options import Options, Path, Settings, settle
 
 
@@ -32,44 +33,10 @@ class Circuit(Protocol):
 
 Formula: TypeAlias = Iterable[Iterable[SupportsIndex]] | Path | HasClauses | Circuit
 Prefix: TypeAlias = Iterable[tuple[str, Iterable[SupportsIndex]]]
-# Numbers, or names with an optional "-" in front.
-Literals: TypeAlias = Iterable[SupportsIndex | str]
 
 _LARGEST_VARIABLE = 2**31 - 1
-# From `read` to the code that called the package.
+# From a function that `prepare` calls to the code that called the package.
 _CALLER = 4
-
-
-class Names:
-    """The names of a file's variables."""
-
-    def __init__(self, pairs: Iterable[tuple[str, int]] = ()) -> None:
-        self._variables: dict[str, list[int]] = {}
-        for name, variable in pairs:
-            self._variables.setdefault(name, []).append(variable)
-
-    def unique(self) -> dict[str, int]:
-        return {name: found[0] for name, found in self._variables.items() if len(found) == 1}
-
-    def numbers(self, literals: Literals, place: str) -> list[int]:
-        if isinstance(literals, str) or not isinstance(literals, Iterable):
-            raise TypeError(f"{place}: expected a list, found {literals!r}")
-        return [self._number(literal, place) for literal in literals]
-
-    def _number(self, literal: SupportsIndex | str, place: str) -> int:
-        if isinstance(literal, SupportsIndex):
-            return operator.index(literal)
-        if not isinstance(literal, str):
-            raise TypeError(f"{place}: expected an integer or a name, found {literal!r}")
-        is_negated = literal.startswith("-") and literal not in self._variables
-        name = literal[1:] if is_negated else literal
-        match self._variables.get(name, []):
-            case [variable]:
-                return -variable if is_negated else variable
-            case [first, second, *_]:
-                raise ValueError(f"{place}: variables {first} and {second} are both named {name!r}")
-        hint = "" if self._variables else "; names come from a file, under names=True"
-        raise ValueError(f"{place}: no variable is named {name!r}{hint}")
 
 
 def prepare(
@@ -79,20 +46,21 @@ def prepare(
     settings = settle(options)
     freezes_all = isinstance(freeze, str) and freeze == "all"
 
-    def resolve(names: Names) -> list[int]:
-        settings.freeze = None if freezes_all else names.numbers(freeze, "freeze")
-        settings.assume = names.numbers(assume, "assume")
-        return [*(settings.freeze or []), *settings.assume]
-
     if isinstance(formula, str | os.PathLike):
         proof = pathlib.Path(settings.proof) if settings.proof else None
         if proof and proof.exists() and proof.samefile(formula):
             raise ValueError(f"{proof} cannot be both the input and the proof")
         problem, names = read(formula, prefix, options)
-        resolve(names)
+    elif hasattr(formula, "to_pcnf"):
+        formula, names = _clausify(formula, bool(options.get("names")))
     else:
+        names = Names()
+    settings.freeze = None if freezes_all else names.numbers(freeze, "freeze", _CALLER)
+    settings.assume = names.numbers(assume, "assume", _CALLER)
+    names.reveal(settings.freeze or [])
+    if not isinstance(formula, str | os.PathLike):
         # Lists have no header, so a variable exists once it has been mentioned.
-        problem, names = read(formula, prefix, options, resolve(Names()))
+        problem, _ = read(formula, prefix, options, [*(settings.freeze or []), *settings.assume])
     return problem, settings, names
 
 
@@ -104,12 +72,12 @@ def read(
         if prefix is not None:
             raise ValueError("a file has its own prefix, and takes no other")
         wants_names, is_relaxed = bool(options.get("names")), bool(options.get("relaxed"))
-        problem, oddity, names = _native.Problem.of_file(
+        problem, oddity, names, is_numbered = _native.Problem.of_file(
             formula, wants_names, is_relaxed, is_qbf, settle(options).memory_limit
         )
         if oddity:
             warnings.warn(oddity, stacklevel=_CALLER)
-        return problem, Names(names)
+        return problem, Names(names, is_numbered, wants_names)
     clauses, own_prefix, declared = _parts(formula)
     if own_prefix and prefix is not None:
         raise ValueError("the formula has its own prefix, and takes no other")
@@ -120,13 +88,32 @@ def read(
     ), Names()
 
 
+def _clausify(circuit: Any, wants_names: bool) -> tuple[HasClauses, Names]:
+    """The clauses of PyQBF's `QCIR`, whose own `to_pcnf` renames it and adds to its prefix."""
+    # The clauses from an earlier call are of no use, and PySAT forbids a deep copy of them.
+    circuit = copy.copy(circuit)
+    circuit.pcnf = None
+    circuit = copy.deepcopy(circuit)
+    has_names = not getattr(circuit, "cleansed", True)
+    try:
+        clauses = circuit.to_pcnf()
+    except KeyError as error:
+        raise ValueError(f"{error} is neither a variable nor an earlier gate") from None
+    gates = dict.fromkeys(gate.vid for gate in getattr(circuit, "gates", ()))
+    if gates:
+        # Each earlier call of `to_pcnf` has left the gates in the prefix once more.
+        clauses.prefix = [number for number in clauses.prefix if number not in gates] + [*gates]
+    numbers = circuit.cleanse_mapping if has_names else {}
+    pairs = [(name, number) for name, number in numbers.items() if number not in gates]
+    is_numbered = any(name.isdecimal() for name, _ in pairs)
+    return clauses, Names(pairs, is_numbered, wants_names, gates)
+
+
 _Block: TypeAlias = tuple[bool, Iterable[SupportsIndex]]
 
 
 def _parts(formula: Any) -> tuple[Iterable[Iterable[SupportsIndex]], list[_Block], int]:
     """The clauses, the prefix and the count of variables."""
-    if hasattr(formula, "to_pcnf"):
-        formula = formula.to_pcnf()
     if hasattr(formula, "soft"):
         raise TypeError("weighted (MaxSAT) formulas are not supported; pass the hard clauses")
     if getattr(formula, "atmosts", None):

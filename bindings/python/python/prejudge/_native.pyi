@@ -28,7 +28,7 @@ class Problem:
     @staticmethod
     def of_file(
         path: Path, names: bool, relaxed: bool, qbf: bool, memory_limit: int | None
-    ) -> tuple[Problem, str | None, list[tuple[str, int]]]: ...
+    ) -> tuple[Problem, str | None, list[tuple[str, int]], bool]: ...
 
 @final
 class Incremental:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, SupportsIndex
 
 from prejudge import _native
-from prejudge._inputs import Literals, Names
+from prejudge._names import Literals, Names
 from prejudge._options import Path
 
 
@@ -109,7 +109,7 @@ class Simplified:
         """
         if model is None and self.verdict is None:
             raise ValueError("there is no model to extend: did the solver find none?")
-        return self._native.extend(() if model is None else model)
+        return self._names.shown(self._native.extend(() if model is None else model))
 
     def solve(self, assume: Literals = ()) -> Answer:
         """Solves under assumptions on frozen variables of the original, any number of times.
@@ -121,6 +121,7 @@ class Simplified:
         """
         verdict, assignment, core = self._native.solve(self._names.numbers(assume, "assume"))
         named = values_by_name(self.names, assignment)
+        assignment, core = self._names.shown(assignment), self._names.core(core)
         return Answer(verdict, assignment, core, named, self.stats, proof_is_partial=False)
 
     def add_clause(self, clause: Literals) -> None:
@@ -129,7 +130,8 @@ class Simplified:
 
     def output_variable(self, variable: int) -> int:
         """The number that a frozen variable has in `clauses`, which only `compact` changes."""
-        number = self._native.output_variable(variable) if variable > 0 else None
+        [known] = self._names.numbers([variable], "variable")
+        number = self._native.output_variable(known) if known > 0 else None
         if number is None:
             raise ValueError(f"variable {variable} is not in the simplified formula")
         return number
