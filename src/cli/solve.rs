@@ -119,14 +119,7 @@ fn commit(
 /// Fills the file, or else says why there is nothing to put in it.
 fn write_functions(args: &Args, solved: &Solved, mut file: Output) -> Result<Option<Output>> {
     let Some(functions) = &solved.functions else {
-        let cause = match solved.answer.verdict {
-            Verdict::False => "the formula is false",
-            Verdict::True if solved.simplified.verdict != Verdict::True => {
-                "only the outside solver could finish, and it gives no strategy"
-            }
-            Verdict::True => "the run was stopped while they were being made",
-            _ => "the formula was not decided",
-        };
+        let cause = solved.why_no_functions.as_deref().unwrap_or_default();
         if !args.settings.quiet || solved.answer.verdict == Verdict::True {
             report::say(format_args!("c no functions are written to {}: {cause}", file.name()));
         }

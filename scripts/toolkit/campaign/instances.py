@@ -19,6 +19,7 @@ Answer = Literal["true", "false"]
 FORMATS = (".cnf", ".dimacs", ".qdimacs", ".qcnf", ".qcir", ".qcsp")
 OPENERS: dict[str, Callable[..., Any]] = {
     ".xz": lzma.open,
+    ".lzma": lzma.open,
     ".gz": gzip.open,
     ".bz2": bz2.open,
 }
@@ -58,7 +59,7 @@ def _absolute(path: Path) -> Path:
 
 
 def _uncompressed(path: Path) -> Path:
-    return path.with_suffix("") if path.suffix in OPENERS else path
+    return path.with_suffix("") if path.suffix.lower() in OPENERS else path
 
 
 def find(sources: Iterable[Path], lists: Iterable[Path], tables: Iterable[Path]) -> list[Instance]:
@@ -114,7 +115,7 @@ def unpack(path: Path, folder: Path) -> Path:
     """A plain copy under a plain name: no solver sees compression or an odd file name."""
     suffix = _uncompressed(path).suffix
     copy = folder / f"input{suffix if suffix in FORMATS else ''}"
-    with OPENERS.get(path.suffix, open)(path, "rb") as source, copy.open("wb") as target:
+    with OPENERS.get(path.suffix.lower(), open)(path, "rb") as source, copy.open("wb") as target:
         try:
             shutil.copyfileobj(source, target)
         except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:

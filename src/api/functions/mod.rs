@@ -69,6 +69,7 @@ pub(super) fn solve(problem: Problem, options: &SolveOptions, hooks: Hooks<'_>) 
     }
     let (limits, mut plain) = (options.simplify.limits(), options.clone());
     (plain.functions, plain.simplify.freeze) = (false, Freeze::Nothing);
+    let problem = problem.translated(&options.simplify)?;
     let formula = problem.to_formula()?.into_owned();
     let universal = universals(&formula);
     let names = interface(&problem, &formula).names.into_iter();

@@ -94,7 +94,7 @@ impl Incremental {
         options: &SolveOptions,
         hooks: Hooks<'_>,
     ) -> Result<Incremental> {
-        let (formula, names) = problem.into().into_parts()?;
+        let (formula, names) = problem.into().translated(&options.simplify)?.into_parts()?;
         Incremental::of_parts(formula, names, options.clone(), hooks)
     }
 

@@ -121,7 +121,7 @@ pub fn solve_with(
     }
     let (start, limits) = (Instant::now(), given.limits());
     let time_left = || given.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-    let (mut formula, names) = problem.into().into_parts()?;
+    let (mut formula, names) = problem.into().translated(given)?.into_parts()?;
     if !keep_counts {
         formula.counting = Counting::default();
     }

@@ -85,7 +85,7 @@ impl Values {
 /// As for [`Incremental::with_hooks`], or if the projection is unclear or not on Boolean variables.
 pub fn models(problem: impl Into<Problem>, options: &SolveOptions, hooks: Hooks) -> Result<Models> {
     let deadline = options.simplify.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-    let (formula, names) = problem.into().into_parts()?;
+    let (formula, names) = problem.into().translated(&options.simplify)?.into_parts()?;
     let shown = projection(&formula, &names, &options.simplify.freeze)?;
     let mut options = options.clone();
     options.simplify.compact = true;

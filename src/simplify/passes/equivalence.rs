@@ -144,6 +144,26 @@ fn components(store: &Store, starts: &[Lit], budget: &mut Budget) -> Option<Vec<
     Some(components)
 }
 
+/// The sorted literals of a component, by their distance from one of them along the implications.
+fn nearest_first(store: &Store, start: Lit, component: &[Lit], budget: &mut Budget) -> Vec<Lit> {
+    if let [first, second] = *component {
+        return if first == start { vec![first, second] } else { vec![second, first] };
+    }
+    let mut is_met: Vec<bool> = component.iter().map(|&lit| lit == start).collect();
+    let (mut order, mut next) = (vec![start], 0);
+    while let Some(&lit) = order.get(next) {
+        next += 1;
+        budget.spend(cost::select(store.count(!lit)));
+        let binaries = store.occurrences(!lit).filter(|&id| store.len(id) == 2);
+        for &other in binaries.flat_map(|id| store.clause(id)) {
+            let is_new = |at: usize| !std::mem::replace(&mut is_met[at], true);
+            order.extend(component.binary_search(&other).is_ok_and(is_new).then_some(other));
+        }
+    }
+    debug_assert_eq!(order.len(), component.len(), "each literal of a component implies all");
+    order
+}
+
 fn substitute(store: &mut Store, cursor: Cursor, components: Vec<Vec<Lit>>, budget: &mut Budget) {
     let mut image: Vec<Option<Lit>> = vec![None; store.var_limit()];
     let mut replaced: Vec<Var> = Vec::new();
@@ -156,20 +176,28 @@ fn substitute(store: &mut Store, cursor: Cursor, components: Vec<Vec<Lit>>, budg
         }
         let rank = |lit: &Lit| (store.level(lit.var()), !store.is_frozen(lit.var()));
         let Some(leader) = component.iter().copied().min_by_key(rank) else { continue };
-        for member in component {
-            let var = member.var();
-            if member == leader || store.is_frozen(var) || image[var.index()].is_some() {
-                continue;
-            }
-            let ties = [[!member, leader], [member, !leader]].map(|tie| store.add_implied(&tie));
-            if store.is_universal(var) {
-                // Both ties were reduced to units on the leader, or to the empty clause.
-                debug_assert!(ties.iter().flatten().all(|&id| store.len(id) <= 1));
+        let is_new = |lit: &Lit| {
+            *lit != leader && !store.is_frozen(lit.var()) && image[lit.var().index()].is_none()
+        };
+        if !component.iter().any(is_new) {
+            continue;
+        }
+        // A checker proves a tie in one step if that of a neighbour is there, and else walks the cycle.
+        let negated: Vec<Lit> = component.iter().map(|&lit| !lit).collect();
+        let mut implied = nearest_first(store, leader, &component, budget);
+        let mut implying = nearest_first(store, !leader, &negated, budget);
+        implied.retain(is_new);
+        implying.retain(|&lit| is_new(&!lit));
+        implied.iter().for_each(|&member| _ = store.add_implied(&[member, !leader]));
+        implying.iter().for_each(|&negation| _ = store.add_implied(&[negation, leader]));
+        for member in implied {
+            if store.is_universal(member.var()) {
+                // Both its ties were reduced to units on the leader, or to the empty clause.
                 store.add_implied(&[]);
                 return;
             }
-            image[var.index()] = Some(leader.negate_if(!member.is_positive()));
-            replaced.push(var);
+            image[member.var().index()] = Some(leader.negate_if(!member.is_positive()));
+            replaced.push(member.var());
         }
     }
     let image_of =
