@@ -4,7 +4,7 @@
 use criterion::{Criterion, criterion_group, criterion_main};
 use oxidd::bdd::BDDFunction;
 use oxidd::{BooleanFunction, BooleanFunctionQuant, Manager, ManagerRef};
-use prejudge::internals::{Allocator, Diagrams, Edge};
+use prejudge::internals::{Allocator, Diagrams, Edge, Limits};
 
 /// The binary's allocator, which like `oxidd` asks for huge pages.
 #[global_allocator]
@@ -31,7 +31,8 @@ fn queens() -> Vec<Vec<(u32, bool)>> {
 }
 
 fn ours(clauses: &[Vec<(u32, bool)>]) -> bool {
-    let mut diagrams = Diagrams::new((SIDE * SIDE) as usize, u64::MAX, &|_| true);
+    let limits = Limits::default();
+    let mut diagrams = Diagrams::new((SIDE * SIDE) as usize, u64::MAX, &limits);
     let mut all = Edge::TRUE;
     for clause in clauses {
         let clause = diagrams.clause(clause.iter().copied());

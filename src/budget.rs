@@ -226,6 +226,11 @@ impl<'a> Budget<'a> {
         fits
     }
 
+    /// Leaves no step.
+    pub fn give_up(&mut self) {
+        self.allowed = 0;
+    }
+
     /// Runs `work` on at most `steps` of this budget.
     pub fn lend<T>(&mut self, steps: u64, work: impl FnOnce(&mut Budget<'a>) -> T) -> T {
         let mut part = Budget::new(self.limits, steps.min(self.left()));
@@ -238,7 +243,7 @@ impl<'a> Budget<'a> {
     fn poll(&mut self) {
         self.next_poll = self.spent + POLL_EVERY;
         if self.limits.reached() {
-            self.allowed = 0;
+            self.give_up();
         }
     }
 }

@@ -77,6 +77,7 @@ mod check;
 mod cli;
 mod consistency;
 mod diagram;
+mod elimination;
 mod error;
 mod format;
 mod formula;
@@ -119,6 +120,7 @@ pub use tunables::{Tunable, Tunables};
 /// For this project's own binary, benchmarks and fuzz targets. It is no part of the public API.
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::budget::Limits;
     pub use crate::check::clausal::check as check_proof;
     pub use crate::check::judgement::find_flaw as check_judgements;
     #[cfg(feature = "cli")]
@@ -130,6 +132,5 @@ pub mod internals {
     pub use crate::format::structured::judgement::read as read_judgements;
     pub use crate::format::structured::read as read_instance;
     pub use crate::qcsp::Instance;
-    pub use crate::relation::kernel;
     pub use crate::simplify::peek_once;
 }

@@ -15,7 +15,7 @@ pub struct Tunable {
     pub default: usize,
     /// The values that may be set.
     pub range: RangeInclusive<usize>,
-    /// What it bounds or decides, in a line.
+    /// What it bounds or decides, in a sentence.
     pub meaning: &'static str,
 }
 
@@ -66,134 +66,267 @@ macro_rules! tunables {
 }
 
 const MANY: usize = 1_000_000_000;
+/// The largest budget in millions of steps, and the largest factor on a count of literals.
+const UNITS: usize = 1_000_000;
 
 tunables! {
     schedule_literals "schedule.literals" 4_000_000, 1..=MANY,
-        "Budgets double up to this many literals of the input, and go on growing where they pay"
+        "Budgets double as the input grows to this many literals, and grow further only where they pay"
     schedule_large "schedule.large" 4_000_000, 0..=MANY,
         "Beyond this many literals, peeks and the searches for structure and parities start with an excerpt"
     schedule_price "schedule.price" 300, 0..=1_000_000,
-        "The most steps for each literal taken off at which they do"
+        "A budget on a large formula grows while each literal taken off costs at most this many steps"
     schedule_rounds "schedule.rounds" 3, 0..=100,
-        "The most rounds of the costly passes"
+        "The costly passes run in at most this many rounds"
     schedule_gain "schedule.gain" 5, 0..=100,
-        "The percentage of the literals that a round must take off to be repeated"
+        "A round of the costly passes is repeated if it takes off this percentage of the literals"
+    cheap_steps "cheap.steps" 10_000_000, 0..=MANY,
+        "A call of units, pure or equivalence may take this many steps, beside those for each literal"
+    cheap_price "cheap.price" 30, 0..=UNITS,
+        "A call of units, pure or equivalence may take this many steps for each literal"
+    equivalence_pause "equivalence.pause" 8, 0..=1000,
+        "After a long search for equivalences that finds none, other passes work this many times as long"
+    cnf_sweep "cnf.sweep" 4, 0..=UNITS,
+        "Setting the variables of a CNF in order may take this many million steps"
+    cnf_parity "cnf.parity" 100, 0..=UNITS,
+        "The first Gaussian elimination on a CNF may take this many million steps"
+    cnf_counting "cnf.counting" 100, 0..=UNITS,
+        "The first counting on a CNF may take this many million steps"
+    cnf_sat "cnf.sat" 2, 0..=UNITS,
+        "The first SAT call on a CNF may take this many million steps"
+    cnf_symmetry "cnf.symmetry" 600, 0..=UNITS,
+        "Breaking the symmetries of a CNF may take this many million steps"
+    cnf_peek_values "cnf.peek-values" 20, 0..=UNITS,
+        "Peeking at the domains of a CNF may take this many million steps"
+    cnf_judge_values "cnf.judge-values" 10, 0..=UNITS,
+        "Each kind of judgement on the domains of a CNF may take this many million steps"
+    cnf_spare "cnf.spare" 40, 0..=UNITS,
+        "Finding the domains that elimination is to spare in a CNF may take this many million steps"
+    cnf_chains "cnf.chains" 100, 0..=UNITS,
+        "Writing the large at-most-ones of a CNF as chains may take this many million steps"
+    cnf_judge "cnf.judge" 1, 0..=UNITS,
+        "Each first attempt to decide a CNF on diagrams may take this many million steps"
+    cnf_gates "cnf.gates" 4, 0..=UNITS,
+        "Merging gates in the first round on a CNF may take this many million steps"
+    cnf_peek "cnf.peek" 4, 0..=UNITS,
+        "Peeking in the first round on a CNF may take this many million steps"
+    cnf_eliminate "cnf.eliminate" 100, 0..=UNITS,
+        "Removing variables and blocked clauses in the first round on a CNF may take this many million steps"
+    cnf_vivify "cnf.vivify" 4, 0..=UNITS,
+        "Vivifying in the first round on a CNF may take this many million steps"
+    cnf_late_parity "cnf.late-parity" 20, 0..=UNITS,
+        "The last Gaussian elimination on a CNF may take this many million steps"
+    cnf_walk "cnf.walk" 4, 0..=UNITS,
+        "Each local search on a CNF may take this many million steps"
+    cnf_late_judge "cnf.late-judge" 2, 0..=UNITS,
+        "The last attempt to decide a CNF on diagrams may take this many million steps"
+    cnf_late_sat "cnf.late-sat" 12, 0..=UNITS,
+        "The last SAT call on a CNF may take this many million steps"
+    qbf_xor_lines "qbf.xor-lines" 100, 0..=UNITS,
+        "Gaussian elimination on a QBF with XOR lines may take this many million steps"
+    qbf_structure "qbf.structure" 2, 0..=UNITS,
+        "Each pass on the parities, counts and domains of a QBF may take this many million steps"
+    qbf_sat "qbf.sat" 2, 0..=UNITS,
+        "The first pair of SAT calls on a QBF may take this many million steps"
+    qbf_narrow "qbf.narrow" 1, 0..=UNITS,
+        "The attempt to decide a QBF in a narrow order may take this many million steps"
+    qbf_judge "qbf.judge" 3, 0..=UNITS,
+        "The first attempt to decide a QBF on wide diagrams may take this many million steps"
+    qbf_gates "qbf.gates" 10, 0..=UNITS,
+        "Merging gates at the start of the first round on a QBF may take this many million steps"
+    qbf_peek "qbf.peek" 15, 0..=UNITS,
+        "Peeking at the start of the first round on a QBF may take this many million steps"
+    qbf_outward "qbf.outward" 5, 0..=UNITS,
+        "Moving variables outward in the first round on a QBF may take this many million steps"
+    qbf_eliminate "qbf.eliminate" 50, 0..=UNITS,
+        "Removing variables and blocked clauses in the first round on a QBF may take this many million steps"
+    qbf_vivify "qbf.vivify" 8, 0..=UNITS,
+        "Vivifying in the first round on a QBF may take this many million steps"
+    qbf_qrat "qbf.qrat" 12, 0..=UNITS,
+        "Removing QRAT clauses in the first round on a QBF may take this many million steps"
+    qbf_eliminate_again "qbf.eliminate-again" 20, 0..=UNITS,
+        "Removing variables again at the end of the first round on a QBF may take this many million steps"
+    qbf_late_sat "qbf.late-sat" 16, 0..=UNITS,
+        "The pair of SAT calls after the rounds on a QBF may take this many million steps"
+    qbf_walk "qbf.walk" 1, 0..=UNITS,
+        "Local search on a QBF may take this many million steps"
+    qbf_late_judge "qbf.late-judge" 24, 0..=UNITS,
+        "The attempt on diagrams after the rounds on a QBF may take this many million steps"
+    qbf_other_orders "qbf.other-orders" 6, 0..=UNITS,
+        "Trying the remaining orders of diagrams on a QBF may take this many million steps"
+    qbf_symmetry "qbf.symmetry" 4, 0..=UNITS,
+        "Breaking the symmetries of a QBF may take this many million steps"
+    qbf_remainder_walk "qbf.remainder-walk" 3, 0..=UNITS,
+        "Local search on a QBF with no universal left may take this many million steps"
+    qbf_remainder_sat "qbf.remainder-sat" 40, 0..=UNITS,
+        "The SAT call on a QBF with no universal left may take this many million steps"
+    qbf_unprotected "qbf.unprotected" 8, 0..=UNITS,
+        "Removing the QRAT literals that a map could not restore may take this many million steps"
+    loosen_steps "loosen.steps" 120, 0..=UNITS,
+        "The elimination that may add clauses to a QBF may take this many million steps"
+    loosen_tidy "loosen.tidy" 15, 0..=UNITS,
+        "Each of vivifying and eliminating after clauses were added to a QBF may take this many million steps"
+    loosen_qrat "loosen.qrat" 10, 0..=UNITS,
+        "Removing QRAT clauses after clauses were added to a QBF may take this many million steps"
     loosen_literals "loosen.literals" 60_000, 0..=MANY,
-        "The largest QBF, in literals, in which elimination may add clauses"
+        "Elimination may add clauses to a QBF of up to this many literals"
     loosen_excess "loosen.excess" 128, 0..=100_000,
-        "The most clauses that such an elimination may add for each variable"
+        "Elimination may add up to this many clauses to a QBF for each variable"
+    loosen_slack "loosen.slack" 2, 1..=MANY,
+        "After elimination has added clauses, an expansion is kept if it adds one literal in this many"
+    subsume_steps "subsume.steps" 12, 0..=UNITS,
+        "A call of subsumption may take this many million steps"
     subsume_forward "subsume.forward" 100, 0..=MANY,
-        "The longest occurrence list searched for a clause that subsumes a new one"
+        "A clause that subsumes a new one is looked for in occurrence lists of up to this length"
     subsume_backward "subsume.backward" 1000, 0..=MANY,
-        "The longest occurrence list searched for the clauses that one subsumes"
+        "The clauses that one subsumes are looked for in occurrence lists of up to this length"
     subsume_patience "subsume.patience" 5000, 1..=MANY,
-        "The steps for each change beyond which subsumption skips its backlog"
+        "Subsumption skips its backlog once each change has cost more than this many steps"
     peek_length "peek.length" 256, 2..=MANY,
-        "The longest clause that propagates in a peek"
+        "Clauses of up to this length propagate in a peek"
     peek_alone "peek.alone" 200_000, 0..=MANY,
-        "The steps of peeks before more threads are started"
+        "Peeks start more threads after this many steps"
     judge_width "judge.width" 10, 1..=20,
-        "The most variables in a table that is propagated, or used to decide"
-    judge_occurrences "judge.occurrences" 64, 1..=MANY,
-        "The most clauses of a variable that draws them into a table's scope"
-    judge_links "judge.links" 12, 2..=1000,
-        "The most tables that one variable links"
-    judge_scopes "judge.scopes" 20_000, 1..=MANY,
-        "The tables made and propagated at a time, which bounds the memory"
-    judge_group_width "judge.group-width" 12, 1..=20,
-        "The most variables in the table of a group that is eliminated"
-    judge_group_size "judge.group-size" 12, 1..=1000,
-        "The most variables eliminated as one group"
-    judge_clauses "judge.clauses" 128, 1..=100_000,
-        "The most clauses of a variable eliminated on tables, and of its judgement"
+        "A narrow order of elimination, and a judgement on domains, may relate this many variables"
     judge_diagram_width "judge.diagram-width" 3000, 1..=crate::diagram::WIDEST,
-        "The most variables in a judgement that is held as a diagram"
+        "A judgement that is held as a diagram may relate this many variables"
     judge_outlook "judge.outlook" 4, 1..=MANY,
-        "An attempt on diagrams ends once it looks like needing this many times its steps"
+        "An elimination by judgements ends once it looks like needing this many times its steps"
+    judge_small "judge.small" 1000, 0..=MANY,
+        "A judgement of up to this many nodes or tuples does not make an elimination look too long"
     judge_part_clauses "judge.part-clauses" 64, 1..=MANY,
-        "Independent parts with fewer clauses share one attempt on diagrams"
+        "Independent parts share one attempt on diagrams while they have at most this many clauses"
     judge_parts "judge.parts" 16, 1..=1000,
-        "Parts that make up less than one in this many clauses do so too"
+        "Independent parts share one attempt on diagrams while they hold at most one clause in this many"
     judge_tie_length "judge.tie-length" 24, 2..=1000,
-        "The longest clause that draws its variables together in a diagram's order"
+        "Clauses of up to this length draw their variables together in a diagram's order"
     judge_order_rounds "judge.order-rounds" 30, 0..=1000,
-        "The rounds in which variables are pulled to the centres of their clauses"
+        "For a diagram's order, variables are pulled to the centres of their clauses this many times"
     judge_proof "judge.proof" 700_000, 0..=MANY,
-        "The most nodes, and combinations of them, in the proof of an elimination on diagrams"
+        "The proof of an elimination on diagrams may have this many nodes and combinations of nodes"
     judge_tuples "judge.tuples" 20_000, 1..=1_000_000,
-        "The most tuples of a judgement on domains that is used to decide"
+        "A judgement on domains may have this many tuples"
     judge_neighbourhood "judge.neighbourhood" 256, 1..=1_000_000,
-        "The most tuples of the variables around a domain that are judged together"
+        "The variables around a domain are judged together while they have at most this many tuples"
+    values_steps "values.steps" 100, 0..=UNITS,
+        "Giving the values of a QCSP literals of their own may take this many million steps"
+    values_pairs "values.pairs" 8, 0..=MANY,
+        "A QCSP variable's values get literals if they form at most this many pairs for each of its clauses"
+    structure_steps "structure.steps" 8_000_000, 0..=MANY,
+        "A search for domains and counts may take this many steps, beside those for each literal"
+    structure_price "structure.price" 40, 0..=UNITS,
+        "A search for domains and counts may take this many steps for each literal"
+    structure_change "structure.change" 25, 0..=MANY,
+        "Domains and counts are searched for again once the changes pass this percentage of the clauses"
     structure_patience "structure.patience" 3, 0..=1_000_000,
-        "The steps for each literal that a search for structure may spend in vain"
+        "A search for structure may spend this many steps in vain for each literal"
     structure_bound "structure.bound" 8, 1..=64,
-        "The largest k for which at-most-k is looked for"
+        "At-most-k constraints are looked for up to this k"
     structure_share "structure.share" 10, 0..=101,
-        "The percentage of the variables in domains or counts that makes them worth reasoning on"
+        "Domains or counts are worth reasoning on if they hold this percentage of the variables"
     structure_size "structure.size" 10, 0..=MANY,
-        "The literals in one cardinality that do so too"
+        "One count is worth reasoning on if it has this many literals"
     parity_length "parity.length" 10, 1..=16,
-        "The most variables of a parity that is written out as clauses"
+        "Parities that are written out as clauses are found on up to this many variables"
     parity_density "parity.density" 16, 0..=1000,
         "Equations are packed into bits once they hold one in this many of the variables"
+    parity_share "parity.share" 75, 0..=101,
+        "A large formula is searched for parities if they make up this percentage of an excerpt's literals"
     counting_chain "counting.chain" 32, 4..=MANY,
-        "The fewest literals of an at-most-one whose pairs are replaced by a chain"
+        "The pairs of an at-most-one become a chain from this many literals on"
+    counting_patience "counting.patience" 100, 0..=UNITS,
+        "In the patience for choosing rows and columns, a counted literal weighs this many others"
     symmetry_rounds "symmetry.rounds" 12, 0..=1000,
-        "The most rounds of breaking symmetry, counting and peeking"
+        "Breaking symmetry, counting and peeking take turns at most this many times"
+    symmetry_counting "symmetry.counting" 60, 0..=UNITS,
+        "Counting after a round of breaking symmetry may take this many million steps"
+    symmetry_peek "symmetry.peek" 10, 0..=UNITS,
+        "Peeking after a round of breaking symmetry may take this many million steps"
     symmetry_literals "symmetry.literals" 200_000, 0..=MANY,
-        "The largest formula, in literals, that is searched for symmetries if it has no domains"
+        "A formula with no domains is searched for symmetries if it has at most this many literals"
+    symmetry_hashing "symmetry.hashing" 3, 0..=100,
+        "Literals are told apart by this many rounds of hashing before symmetries are searched for"
     symmetry_failures "symmetry.failures" 16, 1..=1_000_000,
-        "The wrong guesses after which the search for one symmetry ends"
+        "The search for one symmetry ends after this many wrong guesses"
+    symmetry_depth "symmetry.depth" 500, 0..=1000,
+        "The search for one symmetry may single out this many pairs of literals at a time"
     symmetry_steps "symmetry.steps" 40_000_000, 0..=MANY,
-        "The steps after which breaking symmetry ends, unless it has fixed variables"
+        "Breaking symmetry ends after this many steps, unless it has fixed variables"
     symmetry_reward "symmetry.reward" 15_000_000, 0..=MANY,
-        "The further steps for each percent of the variables that it has fixed"
+        "Breaking symmetry earns this many further steps for each percent of the variables that it fixes"
     symmetry_orbit "symmetry.orbit" 256, 2..=1_000_000,
-        "The most literals that are put in order at a time"
+        "Symmetries put at most this many literals in order at a time"
     symmetry_share "symmetry.share" 20, 0..=1_000_000,
-        "The percentage of the variables that symmetries must move, in sum, to get ordering clauses"
+        "Symmetries get ordering clauses if in sum they move this percentage of the variables"
     proof_steps "proof.steps" 12_000_000, 0..=MANY,
-        "The most proof steps for parities, counting, symmetries and judgements on domains"
+        "Parities, counting, symmetries, constants and judgements on domains may add this many proof steps"
     blocked_partners "blocked.partners" 2000, 0..=MANY,
-        "The most resolution partners of a literal that is tested for being blocked"
+        "A literal with up to this many resolution partners is tested for being blocked"
+    blocked_trial "blocked.trial" 2, 0..=UNITS,
+        "On a large formula, a search for blocked clauses after one that did not pay may take this many million steps"
     eliminate_occurrences "eliminate.occurrences" 200, 0..=MANY,
-        "The most clauses on the rarer side of a variable that is eliminated"
+        "A variable is eliminated only if its rarer literal is in at most this many clauses"
     eliminate_common "eliminate.common" 4000, 0..=MANY,
-        "The most clauses on its other side"
+        "A variable is eliminated only if its commoner literal is in at most this many clauses"
     eliminate_length "eliminate.length" 64, 1..=MANY,
-        "The longest resolvent, unless one of its parents is as long"
+        "A resolvent may have this many literals, or as many as its longer parent"
     eliminate_longest "eliminate.longest" 1000, 1..=MANY,
-        "The longest resolvent even then, since such a clause is written anew for each variable"
+        "A parent's length allows a resolvent at most this many literals"
     gates_candidates "gates.candidates" 64, 0..=10_000,
-        "The most clauses of a variable searched for an if-then-else or a table"
+        "The search for a definition looks at up to this many clauses of a variable"
     gates_inputs "gates.inputs" 8, 0..=16,
-        "The most inputs of a definition found by a table"
+        "A definition that is no common gate may have this many inputs"
     vivify_length "vivify.length" 200, 2..=MANY,
-        "The longest clause that is vivified"
+        "Clauses of up to this length are vivified"
     qrat_partners "qrat.partners" 200, 0..=MANY,
-        "The most resolution partners of a QRAT pivot"
+        "A QRAT pivot may have this many resolution partners"
     qrat_length "qrat.length" 200, 2..=MANY,
-        "The longest clause tested for QRAT, covered literals included"
+        "Clauses of up to this length, covered literals included, are tested for QRAT"
+    refine_short "refine.short" 8, 0..=UNITS,
+        "The short race of the QBF procedures may take this many million steps"
+    refine_simplified "refine.simplified" 4, 0..=UNITS,
+        "The race of the QBF procedures on the simplified formula may take this many million steps"
+    refine_long "refine.long" 56, 0..=UNITS,
+        "The long race of the QBF procedures on a deep prefix may take this many million steps"
+    refine_long_shallow "refine.long-shallow" 120, 0..=UNITS,
+        "The long race of the QBF procedures on a shallow prefix may take this many million steps"
+    refine_shallow "refine.shallow" 3, 0..=MANY,
+        "A prefix of up to this many blocks counts as shallow"
     refine_literals "refine.literals" 2_000_000, 0..=MANY,
-        "The largest QBF, in literals, that is kept as it was read for the procedures"
+        "A QBF of up to this many literals is kept as it was read for the QBF procedures"
     refine_early "refine.early" 40_000, 0..=MANY,
-        "A QBF with more literals gets their long race before the costly passes"
+        "A QBF with more literals than this gets the long race before the costly passes"
     refine_proof "refine.proof" 8, 0..=1000,
-        "The proof of what they decide may take this many times their steps"
+        "The proof of what the QBF procedures decide may take this many times their steps"
+    expand_steps "expand.steps" 150, 0..=UNITS,
+        "Expanding universals may take this many million steps"
+    expand_attempts "expand.attempts" 3, 0..=UNITS,
+        "Each attempt to decide a QBF after an expansion may take this many million steps"
     expand_factor "expand.factor" 4, 1..=1000,
-        "Expansion may try formulas of this many times the size"
-    expand_patience "expand.patience" 4, 1..=MANY,
-        "It gives up after this many expansions in a row that do not pay"
-    expand_few "expand.few" 6, 0..=MANY,
-        "It goes on regardless while at most this many universals are left"
-    expand_many "expand.many" 5000, 0..=MANY,
-        "It is not tried on more universals than this, of which it could remove too few"
+        "Expansion may try formulas of this many times the formula's size"
     expand_literals "expand.literals" 20_000, 0..=MANY,
-        "It may try this many literals more"
+        "Expansion may try this many literals beyond what its factor allows"
+    expand_slack "expand.slack" 8, 1..=MANY,
+        "An expansion is kept if it adds at most one literal in this many"
+    expand_patience "expand.patience" 4, 1..=MANY,
+        "Expansion gives up after this many steps in a row that do not pay"
+    expand_few "expand.few" 6, 0..=MANY,
+        "Expansion goes on, whether it pays or not, while at most this many universals are left"
+    expand_many "expand.many" 5000, 0..=MANY,
+        "Expansion is not tried on more universals than this"
+    expand_visits "expand.visits" 4, 1..=1000,
+        "A call of expansion may look at each clause this many times, on average"
 }
 
 /// Keys of earlier releases that steer nothing any more. Scripts may still set them.
-const RETIRED: &[&str] = &[];
+const RETIRED: &[&str] = &[
+    "judge.occurrences",
+    "judge.links",
+    "judge.scopes",
+    "judge.group-width",
+    "judge.group-size",
+    "judge.clauses",
+];
 
 impl Tunables {
     /// Changes a row. A key that [is retired](Tunables::is_retired) changes nothing.
@@ -220,7 +353,6 @@ impl Tunables {
     pub(crate) fn narrowed_to(&self, k: usize) -> Tunables {
         Tunables {
             judge_width: self.judge_width.min(k),
-            judge_group_width: self.judge_group_width.min(k),
             judge_diagram_width: self.judge_diagram_width.min(k),
             ..self.clone()
         }
@@ -265,5 +397,9 @@ mod tests {
             assert!(refusal.contains(key), "{refusal}");
         }
         assert!(Tunables::default().set("vivify", 1).is_err());
+        for key in RETIRED {
+            let mut tunables = Tunables::default();
+            assert!(tunables.set(key, 5).is_ok() && tunables == Tunables::default(), "{key}");
+        }
     }
 }

@@ -14,13 +14,14 @@ use super::plan::Plan;
 use super::trie::Trie;
 use super::unions::Unions;
 use super::{Finding, Options, Trace};
-use crate::diagram::{Diagrams, Edge, WIDEST};
+use crate::budget::Limits;
+use crate::diagram::{Diagrams, Edge, MOST_STEPS, WIDEST};
 use crate::error::{Error, Result};
 use crate::qcsp::encode::code;
 use crate::qcsp::{Assignment, Constraint, Instance, Value, Variable};
 
 /// The bytes of a store of diagrams, for each byte that it asks for when its hash table grows.
-const DIAGRAM_BYTES: f64 = 4.0;
+const DIAGRAM_BYTES: f64 = 4.0 / 3.0;
 
 /// A diagram, and the step of the plan that derives it.
 #[derive(Clone, Copy)]
@@ -69,12 +70,13 @@ pub fn run(instance: &Instance, options: &Options, meter: &Meter) -> Result<Find
     for (level, (_, block)) in instance.sentence.prefix().iter().enumerate() {
         block.iter().for_each(|variable| levels[variable.index()] = level);
     }
+    let limits = Limits::default();
     let may_grow = |bytes: usize| meter.has_room(DIAGRAM_BYTES * bytes as f64);
     let mut cover = Cover {
         instance,
         meter,
         unions: &unions,
-        diagrams: Diagrams::new(bit_starts[count] as usize, u64::MAX, &may_grow),
+        diagrams: Diagrams::new(bit_starts[count] as usize, u64::MAX, &limits).growing_if(may_grow),
         bit_starts,
         levels,
         tables: vec![FULL; unions.sets.len()],
@@ -135,7 +137,7 @@ impl Cover<'_> {
     }
 
     fn gave_up(&self) -> Halt {
-        Halt::Failed(if self.diagrams.steps() >= 1 << 30 {
+        Halt::Failed(if self.diagrams.budget.spent() >= MOST_STEPS {
             Error::limit("the tables of cover took more than 2^30 steps")
         } else {
             self.meter.overflow("the tables of cover")

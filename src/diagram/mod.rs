@@ -1,12 +1,14 @@
 //! Reduced ordered binary decision diagrams with complement edges, for judgements too wide for a
 //! table.
 //!
-//! The kernel counts its steps and gives up when they run out. It never frees a node: an attempt is
+//! The kernel spends a budget and gives up when that runs out. It never frees a node: an attempt is
 //! short, and its proof is written afterwards from the diagrams that it left.
 
 mod walk;
 
 use std::ops::Not;
+
+use crate::budget::{Budget, Limits};
 
 /// The most variables in the operands of one operation, which bounds the depth of its recursion.
 pub const WIDEST: usize = 3000;
@@ -77,7 +79,10 @@ struct Computed {
 const NOTHING: Computed = Computed { operands: [Edge::TRUE; 2], operation: 0, result: Edge::TRUE };
 /// A larger cache misses less, but no longer fits in the processor's.
 const LARGEST_CACHE: usize = 1 << 16;
-const POLL_EVERY: u64 = 1 << 15;
+/// What making a node or splitting on a variable costs: a look-up in each of two hash tables.
+pub const STEPS_PER_NODE: usize = 12;
+/// The most steps of one store, which keeps the number of a node within the 31 bits that an edge has.
+pub const MOST_STEPS: u64 = (STEPS_PER_NODE as u64) << 30;
 
 /// A store of diagrams over one order of the variables.
 pub struct Diagrams<'a> {
@@ -88,11 +93,9 @@ pub struct Diagrams<'a> {
     quantified: Vec<u32>,
     call: u32,
     last_quantified: u32,
-    steps: u64,
-    allowed: u64,
-    next_poll: u64,
-    /// Says whether work may go on and take this many more bytes.
-    may_go_on: &'a dyn Fn(usize) -> bool,
+    pub budget: Budget<'a>,
+    /// Says whether the store may take this many more bytes.
+    may_grow: Box<dyn Fn(usize) -> bool + 'a>,
     stamps: walk::Stamps,
 }
 
@@ -104,8 +107,8 @@ fn hash(a: u32, b: u32, c: u32) -> usize {
 }
 
 impl<'a> Diagrams<'a> {
-    /// A store over this many variables, whose operations may take `allowed` steps in all.
-    pub fn new(vars: usize, allowed: u64, may_go_on: &'a dyn Fn(usize) -> bool) -> Diagrams<'a> {
+    /// A store over this many variables, whose operations may take these steps in all.
+    pub fn new(vars: usize, steps: u64, limits: &'a Limits) -> Diagrams<'a> {
         Diagrams {
             nodes: vec![Node { position: u32::MAX, low: Edge::TRUE, high: Edge::TRUE, next: 0 }],
             buckets: vec![0; 1 << 10],
@@ -113,35 +116,21 @@ impl<'a> Diagrams<'a> {
             quantified: vec![0; vars],
             call: 0,
             last_quantified: 0,
-            steps: 0,
-            allowed: allowed.min(1 << 30),
-            next_poll: 0,
-            may_go_on,
+            budget: Budget::new(limits, steps.min(MOST_STEPS)),
+            may_grow: Box::new(|bytes| limits.has_room(bytes)),
             stamps: walk::Stamps::new(vars),
         }
     }
 
-    pub fn steps(&self) -> u64 {
-        self.steps
-    }
-
-    pub fn steps_left(&self) -> u64 {
-        self.allowed.saturating_sub(self.steps)
-    }
-
-    pub fn has_steps(&self) -> bool {
-        self.steps < self.allowed
-    }
-
-    /// Counts work that the caller did around the operations.
-    pub fn charge(&mut self, steps: u64) {
-        self.steps += steps;
+    /// The same store, with another judge of its memory than the limits.
+    pub fn growing_if(self, may_grow: impl Fn(usize) -> bool + 'a) -> Diagrams<'a> {
+        Diagrams { may_grow: Box::new(may_grow), ..self }
     }
 
     /// Lets operations take this many steps from now on.
     pub fn allow(&mut self, steps: u64) {
-        self.allowed = self.steps.saturating_add(steps).min(1 << 30);
-        self.next_poll = 0;
+        let used = (self.nodes.len() * STEPS_PER_NODE) as u64;
+        self.budget = Budget::new(self.budget.limits(), steps.min(MOST_STEPS.saturating_sub(used)));
     }
 
     /// The position of the top variable, or `u32::MAX` for a constant.
@@ -164,7 +153,7 @@ impl<'a> Diagrams<'a> {
     /// The disjunction of literals, given as positions and values from the bottom up.
     pub fn clause(&mut self, lits: impl IntoIterator<Item = (u32, bool)>) -> Edge {
         lits.into_iter().fold(Edge::FALSE, |rest, (position, value)| {
-            self.steps += 1;
+            self.budget.spend(STEPS_PER_NODE);
             if value {
                 self.node(position, rest, Edge::TRUE)
             } else {
@@ -175,14 +164,14 @@ impl<'a> Diagrams<'a> {
 
     /// The conjunction, unless the steps run out.
     pub fn and(&mut self, a: Edge, b: Edge) -> Option<Edge> {
-        self.poll()?;
+        self.go_on()?;
         self.conjoin(a, b)
     }
 
     /// The conjunction with these variables quantified existentially, unless the steps run out.
     pub fn and_exists(&mut self, a: Edge, b: Edge, positions: &[u32]) -> Option<Edge> {
         let Some(&last) = positions.iter().max() else { return self.and(a, b) };
-        self.poll()?;
+        self.go_on()?;
         self.call += 1;
         self.last_quantified = last;
         positions.iter().for_each(|&position| self.quantified[position as usize] = self.call);
@@ -297,10 +286,11 @@ impl<'a> Diagrams<'a> {
     #[cold]
     fn grow(&mut self) {
         let size = 4 * self.buckets.len();
-        if size > 1 << 16 && !(self.may_go_on)(4 * size) {
+        // Until the table next grows, it takes a node for each second bucket.
+        let bytes = size * size_of::<u32>() + size / 2 * size_of::<Node>();
+        if size > LARGEST_CACHE && !(self.may_grow)(bytes) {
             // The chains get longer for the few nodes that are made before the next step fails.
-            (self.allowed, self.next_poll) = (0, 0);
-            return;
+            return self.budget.give_up();
         }
         self.buckets = vec![0; size];
         for (node, at) in self.nodes.iter_mut().zip(0..).skip(1) {
@@ -317,18 +307,13 @@ impl<'a> Diagrams<'a> {
 
     #[inline]
     fn step(&mut self) -> Option<()> {
-        self.steps += 1;
-        self.poll()
+        self.budget.spend(STEPS_PER_NODE);
+        self.go_on()
     }
 
     #[inline]
-    fn poll(&mut self) -> Option<()> {
-        if self.steps >= self.next_poll {
-            (self.steps < self.allowed && (self.next_poll == 0 || (self.may_go_on)(0)))
-                .then_some(())?;
-            self.next_poll = self.allowed.min(self.steps + POLL_EVERY);
-        }
-        Some(())
+    fn go_on(&mut self) -> Option<()> {
+        (!self.budget.is_exhausted()).then_some(())
     }
 }
 
@@ -355,7 +340,8 @@ mod tests {
     #[test]
     fn operations_agree_with_truth_tables_and_are_canonical() {
         let mut random = fastrand::Rng::with_seed(1);
-        let mut diagrams = Diagrams::new(VARS as usize, u64::MAX, &|_| true);
+        let limits = Limits::default();
+        let mut diagrams = Diagrams::new(VARS as usize, u64::MAX, &limits);
         let mut pool: Vec<Edge> = (0..VARS).map(|p| diagrams.clause([(p, true)])).collect();
         let mut by_table = std::collections::HashMap::new();
         for _ in 0..20_000 {
@@ -382,11 +368,12 @@ mod tests {
 
     #[test]
     fn an_operation_gives_up_when_its_steps_run_out() {
-        let mut diagrams = Diagrams::new(40, 45, &|_| true);
+        let limits = Limits::default();
+        let mut diagrams = Diagrams::new(40, 45 * STEPS_PER_NODE as u64, &limits);
         let evens = diagrams.clause((0..20).rev().map(|p| (2 * p, true)));
         let odds = diagrams.clause((0..20).rev().map(|p| (2 * p + 1, true)));
         assert_eq!(diagrams.and(evens, odds), None);
-        diagrams.allow(100);
+        diagrams.allow(100 * STEPS_PER_NODE as u64);
         assert!(diagrams.and(evens, odds).is_some());
     }
 }

@@ -38,7 +38,8 @@ impl Diagrams<'_> {
                 }
             }
         }
-        self.steps += (size / 6) as u64;
+        // A walk only reads the nodes.
+        self.budget.spend(2 * size);
         (support, size)
     }
 

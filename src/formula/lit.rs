@@ -48,6 +48,10 @@ impl Var {
 #[repr(transparent)]
 pub struct Lit(u32);
 
+/// The literal that always holds. It is of variable 0, which no formula has.
+pub const TRUE: Lit = Lit(0);
+pub const FALSE: Lit = Lit(1);
+
 impl Lit {
     /// The literal written as `number` in DIMACS, unless that is 0 or `i32::MIN`.
     #[inline]

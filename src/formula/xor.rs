@@ -72,12 +72,6 @@ impl Xor {
         self.clauses().nth(offset).map(|_| &self.lits[..])
     }
 
-    /// Gives the variables new numbers, in the same order.
-    pub fn renumber(&mut self, new: impl Fn(Var) -> Var) {
-        self.lits.iter_mut().for_each(|lit| *lit = new(lit.var()).lit(lit.is_positive()));
-        self.joints.iter_mut().for_each(|joint| *joint = new(*joint));
-    }
-
     /// The most literals and clauses that constraints of this many literals in all turn into.
     pub fn most_written(literals: usize) -> (usize, usize) {
         let clauses = literals * (1 << (LINK - 1)) / STRIDE;

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::{Guard, Instance, Location, Meaning, RelationId, Value, Variable};
 use crate::error::{Error, Result};
-use crate::formula::{Formula, HashMap, Lit, Var};
+use crate::formula::{Formula, HashMap, InBits, Lit, Var};
 
 /// The most literals and clauses that an encoding may have together.
 const MAX_SIZE: usize = 1 << 26;
@@ -111,11 +111,11 @@ impl Encoder<'_> {
     fn bind_bits(&mut self) -> Result<()> {
         for (quantifier, block) in self.instance.sentence.prefix() {
             for variable in block {
-                let count = bit_count(self.instance.size(variable)) as usize;
-                self.guard.spend(count)?;
-                for bit in 0..count {
-                    self.formula.bind(quantifier, Var::from_index(self.first_bit(variable) + bit));
-                }
+                let (size, first) = (self.instance.size(variable), self.first_bit(variable));
+                let bits = first..first + bit_count(size) as usize;
+                self.guard.spend(bits.len())?;
+                bits.clone().for_each(|bit| self.formula.bind(quantifier, Var::from_index(bit)));
+                self.formula.in_bits.extend((bits.len() > 1).then_some(InBits { bits, size }));
             }
         }
         Ok(())

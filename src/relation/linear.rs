@@ -206,7 +206,7 @@ impl Triangle {
             }
             open.push((row, bits));
         }
-        let add = kernel::best().add;
+        let add = kernel::adder();
         for (column, &var) in columns.iter().enumerate() {
             let (word, bit) = (column / 64, 1 << (column % 64));
             budget.spend(cost::select(open.len()));

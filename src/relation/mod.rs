@@ -1,6 +1,5 @@
-//! Sets of assignments, with join, projection and ∀-elimination.
+//! Sets of assignments: bit tables, lists of tuples, and systems of equations modulo 2.
 
-mod cover;
 pub mod kernel;
 pub mod linear;
 mod table;

@@ -66,7 +66,7 @@ impl<'r, 'a> Runner<'r, 'a> {
         &mut self,
         pass: Pass,
         steps: u64,
-        work: impl FnOnce(&mut Store<'a>, &mut Budget),
+        work: impl FnOnce(&mut Store<'a>, &mut Budget<'r>),
     ) -> bool {
         let steps = if self.insists { steps } else { (steps as f64 * self.options.effort) as u64 };
         if steps == 0 || !(self.insists || self.options.passes.contains(pass)) || self.is_over() {

@@ -1,8 +1,7 @@
 //! Every pass against brute force: the truth value, the way back, frozen variables and the proof.
 
-use super::passes::judge::{decide, group, narrow};
+use super::passes::judge::diagrams::{self, STRATEGIES};
 use super::*;
-use crate::budget::Budget;
 use crate::check::clausal::{Established, check};
 use crate::format::Source;
 use crate::formula::{Answer, Lit, Quantifier, Var};
@@ -123,6 +122,15 @@ fn verify(formula: &Formula, options: &Options, schedule: &dyn Fn(&mut Runner)) 
     changed
 }
 
+/// The same with all passes, under the options that the seed gives.
+pub(super) fn verify_schedule(
+    formula: &Formula,
+    seed: u64,
+    schedule: &dyn Fn(&mut Runner),
+) -> bool {
+    verify(formula, &random_options(formula, Passes::all(), seed), schedule)
+}
+
 fn verify_proof(formula: &Formula, result: &Simplified, proof: Vec<u8>, context: &str) {
     let (wanted, output) = match result.verdict {
         Verdict::True => (Established::True, None),
@@ -215,30 +223,18 @@ fn passes_on_structure_are_sound_reversible_and_certified() {
 
 /// In the schedule, the first of these to decide a small formula hides the others.
 #[test]
-fn each_kind_of_judgement_alone_is_sound_reversible_and_certified() {
-    type Work = fn(&mut Store, &mut Budget, usize);
-    let kinds: [(&str, Work); 4] = [
-        ("narrow", |store, budget, _| narrow::run(store, budget)),
-        ("group", |store, budget, _| group::run(store, budget)),
-        ("tables", |store, budget, _| group::decide(store, budget)),
-        ("diagrams", |store, budget, choice| {
-            let strategies = decide::STRATEGIES;
-            decide::run(store, budget, &[strategies[choice % strategies.len()]]);
-        }),
-    ];
-    for (name, work) in kinds {
+fn each_strategy_on_diagrams_alone_is_sound_reversible_and_certified() {
+    for strategy in STRATEGIES {
         let mut changed = 0;
-        for_all(1000, (formulas(random_formula), seeds()), |(formula, seed)| {
+        for_all(400, (formulas(random_formula), seeds()), |(formula, seed)| {
             let k = Some(2 + (seed % 12) as u32);
             let options = Options { k, ..random_options(&formula, Passes::all(), seed) };
             let schedule = |runner: &mut Runner| {
-                runner.run(Pass::Judge, 100_000_000, |store, budget| {
-                    work(store, budget, seed as usize)
-                });
+                runner.run(Pass::Judge, 100_000_000, |s, b| diagrams::run(s, b, &[strategy]));
             };
             changed += usize::from(verify(&formula, &options, &schedule));
         });
-        assert!(changed >= 100, "{name} changed only {changed} formulas");
+        assert!(changed >= 100, "{strategy:?} changed only {changed} formulas");
     }
 }
 

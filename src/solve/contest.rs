@@ -1,14 +1,16 @@
 //! Decides a QBF that is given in one or two forms, by a race of the procedures that suit them.
 
-use super::certificate::{Certificate, certify};
+use super::certificate::certify;
 use super::circuit::Values;
 use super::extraction::{Extraction, STEPS_PER_LITERAL, extract};
 use super::game::{Game, Outcome};
 use super::problem::Problem;
 use super::race::Procedure::{self, *};
 use super::race::{Entry, race};
+use crate::budget::Limits;
 use crate::formula::{Block, Lit};
 use crate::sat::{Allowance, Workload};
+use crate::store::Derivation;
 use crate::store::Level;
 
 /// In a race of more steps than this, it pays for the SAT solvers to simplify their own clauses.
@@ -122,7 +124,12 @@ fn line_up(extraction: &Extraction, position: usize) -> Vec<(Procedure, u64)> {
 
 impl Decision {
     /// A proof for the form that was decided, unless the allowance runs out.
-    pub fn certify(self, form: &Form, allowance: &mut Allowance) -> Option<Certificate> {
-        certify(&form.problem, form.extraction.as_ref()?, self.outcome, allowance)
+    pub fn certify<'l>(
+        self,
+        form: &Form,
+        allowance: &mut Allowance,
+        limits: &'l Limits,
+    ) -> Option<Derivation<'l>> {
+        certify(&form.problem, form.extraction.as_ref()?, self.outcome, allowance, limits)
     }
 }

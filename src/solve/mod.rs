@@ -24,7 +24,6 @@ mod tests;
 
 use std::io::Write;
 
-pub use certificate::Certificate;
 pub use contest::{Form, Terms, decide};
 
 use crate::error::Result;

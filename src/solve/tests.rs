@@ -3,7 +3,7 @@
 use super::contest::Decision;
 use super::race::Procedure;
 use super::*;
-use crate::certify::{Proof, ProofFormat};
+use crate::certify::ProofFormat;
 use crate::check::clausal::{Established, check};
 use crate::format::Source;
 use crate::formula::{Lit, Var};
@@ -25,14 +25,9 @@ fn certified(formula: &Formula, procedure: Procedure) -> (bool, Vec<Lit>) {
     let terms = Terms { threads: 1, is_proving: true, only: Some(procedure) };
     let (form, decision, _) = solve_by(formula, terms);
     let (truth, opening) = (decision.truth, decision.opening.clone());
-    let certificate = decision.certify(&form, &mut Allowance::until(&|| false)).unwrap();
-    let mut text = Vec::new();
-    let mut proof = Proof::new(&mut text, ProofFormat::Text);
-    assert!(certificate.write(&mut proof, |lit| lit, formula.var_count()));
-    if !truth {
-        proof.add([]);
-    }
-    proof.finish().unwrap();
+    let limits = crate::budget::Limits::default();
+    let derivation = decision.certify(&form, &mut Allowance::until(&|| false), &limits).unwrap();
+    let text = derivation.text(formula.var_count()).into_bytes();
     let outcome = check(formula, Source::from_bytes("proof", text.clone()), None).unwrap();
     let wanted = if truth { Established::True } else { Established::False };
     assert_eq!(outcome, Ok(wanted), "{procedure:?}\n{}", String::from_utf8_lossy(&text));

@@ -8,8 +8,9 @@ use std::ops::{Deref, Range};
 use serde::Serialize;
 
 use super::bookmarks::UNSEEN_BY_ALL;
+use super::constraints::Constraints;
 use super::variables::Variables;
-use super::{Level, Lists};
+use super::{Constraint, Kind, Level, Lists};
 use crate::budget::{Budget, Limits, cost};
 use crate::formula::{Lit, Var};
 
@@ -60,6 +61,7 @@ pub struct Database {
     /// For each literal, the readers that have not seen its last change.
     pub(super) unseen: Vec<u8>,
     pub(super) cursors: Vec<ClauseId>,
+    pub(super) constraints: Constraints,
     pub(super) clause_count: usize,
     pub(super) literal_count: usize,
     /// The number of changes so far.
@@ -148,6 +150,12 @@ impl Database {
         rarest.is_some_and(|&lit| self.occurrences(lit).any(|id| self.clause(id) == clause))
     }
 
+    /// The constraints that are known, oldest first. The store must be tidy.
+    pub fn constraints(&self) -> impl Iterator<Item = &Constraint> + Clone {
+        let occurs = |lit: &Lit| self.var_occurrences(lit.var()) > 0;
+        self.constraints.iter().filter(move |constraint| constraint.lits.iter().all(occurs))
+    }
+
     pub fn clause_count(&self) -> usize {
         self.clause_count
     }
@@ -187,7 +195,20 @@ impl Database {
         id
     }
 
+    /// Removes a clause, and the constraints that may need it.
     pub(super) fn remove(&mut self, id: ClauseId) {
+        let Header { start, len, .. } = self.headers[id.index()];
+        self.constraints.lose(&self.arena[start as usize..][..len as usize], |constraint| {
+            // The clause may be none of the gate's own, which is then to be found again.
+            if let Kind::Gate(_) = constraint.kind {
+                self.unseen[constraint.lits[0].index()] = UNSEEN_BY_ALL;
+            }
+        });
+        self.remove_unneeded(id);
+    }
+
+    /// Removes a clause that no constraint needs.
+    pub(super) fn remove_unneeded(&mut self, id: ClauseId) {
         let Header { start, len, .. } = self.headers[id.index()];
         debug_assert!(len > 0);
         self.headers[id.index()].len = 0;
@@ -210,6 +231,7 @@ impl Database {
     /// Removes every clause.
     pub(super) fn clear(&mut self) {
         self.headers.iter_mut().for_each(|header| header.len = 0);
+        self.constraints = Constraints::default();
         self.variables.counts.fill(0);
         self.variables.populations.clear();
         self.changes += self.clause_count as u64 + 1;
@@ -281,6 +303,8 @@ impl Database {
         let kept: Vec<Var> = self.vars().collect();
         let numbering = super::Numbering::of(&kept, self.var_limit());
         self.arena.iter_mut().for_each(|lit| *lit = numbering.lit(*lit));
+        let occurs = |var: Var| self.variables.var_occurrences(var) > 0;
+        self.constraints.renumber(|var| occurs(var).then(|| numbering.var(var)));
         for header in &mut self.headers {
             header.signature =
                 signature(&self.arena[header.start as usize..][..header.len as usize]);

@@ -1,62 +1,82 @@
-//! The gate's steps for reasoning that resolution cannot follow in few steps, such as counting.
+//! The one builder of proofs on fresh variables.
 //!
-//! A pass writes a derivation: lemmas, over the formula's variables and fresh ones that it defines.
-//! The gate puts it in the proof, adds the conclusions, and takes the derivation out again from last
-//! to first. Each deletion is then justified just as its addition was.
+//! Counting, parities, diagrams and strategies cannot be followed in few steps on the formula's own
+//! variables. So a pass writes a derivation, over the store's variables and fresh ones that it defines,
+//! and hands it to the gate (`derived.rs`). Nothing reaches the proof unless the derivation is whole.
+//!
+//! A clause may hold the constants and repeat a literal. One that is true anyway is left out.
 
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::Store;
 use crate::budget::{Limits, cost};
-use crate::formula::{Clauses, Lit, Var};
+use crate::formula::{Clauses, FALSE, Lit, TRUE, Var};
 
-/// A literal that is always true. A derivation leaves it out of what it writes, as it does `FALSE`.
-pub const TRUE: Lit = Lit::from_index(0);
-pub const FALSE: Lit = Lit::from_index(1);
-
-/// Some consecutive clauses of a derivation.
+/// Some consecutive steps of a derivation.
 pub type Part = Range<usize>;
 
-/// What happens between two clauses of a refutation.
-enum Event {
-    Forget(Part),
-    /// This many universal literals are struck from the start of the clause before.
-    Reduce(usize),
+/// What a step does with its clause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Action {
+    Add,
+    Delete,
+    /// A deletion that only a refutation makes. It needs no reason there, and speeds up the check.
+    Forget,
+    /// Strikes out this many literals from the start, which are universal.
+    Reduce(u32),
 }
 
-/// Steps of a proof that are not yet written. Fresh variables come after the store's.
+/// Steps of a proof that are not yet written.
 pub struct Derivation<'l> {
     clauses: Clauses,
-    /// Each with the number of clauses before it.
-    events: Vec<(usize, Event)>,
-    next_var: usize,
-    /// For each literal, whether the lemma at hand has it.
-    in_lemma: Vec<bool>,
+    /// Each with the position of its clause.
+    steps: Vec<(Action, u32)>,
+    /// The variables from the first on are fresh. The last is above all that were used.
+    fresh_vars: Range<usize>,
+    /// For each literal, whether the clause at hand has it.
+    in_clause: Vec<bool>,
     /// The clauses so far, with a long one counted as several.
     weight: usize,
-    /// The most weight, which also bounds the fresh variables.
+    /// The most weight.
     room: usize,
     has_conflict: bool,
     limits: &'l Limits,
     next_poll: usize,
 }
 
-/// The clauses between two looks at the clock and the memory.
+/// The weight between two looks at the clock and the memory.
 const POLL_EVERY: usize = 1 << 14;
 
-impl Derivation<'_> {
+impl<'l> Derivation<'l> {
+    /// The variables from `first_fresh` on are the derivation's own, be they from [`Derivation::fresh`]
+    /// or numbered by the caller.
+    pub fn new(first_fresh: usize, limits: &'l Limits) -> Derivation<'l> {
+        Derivation {
+            clauses: Clauses::default(),
+            steps: Vec::new(),
+            fresh_vars: first_fresh..first_fresh,
+            in_clause: Vec::new(),
+            weight: 0,
+            room: usize::MAX,
+            has_conflict: false,
+            limits,
+            next_poll: POLL_EVERY,
+        }
+    }
+
+    pub(super) fn with_room(self, room: usize) -> Derivation<'l> {
+        Derivation { room, ..self }
+    }
+
     /// `None` if the derivation has to be given up. Long loops ask in each turn.
     #[must_use]
     pub fn has_room(&mut self) -> Option<()> {
         if self.weight >= self.next_poll {
             self.next_poll = self.weight + POLL_EVERY;
             let too_large = self.clauses.lits.len() > Clauses::MAX_LITERALS / 2;
-            if too_large
-                || self.limits.reached()
-                || !self.limits.has_room(4 * self.clauses.lits.len())
-            {
+            // A list that grows is held twice for a moment.
+            if too_large || self.limits.reached() || !self.limits.has_room(self.clauses.bytes()) {
                 self.room = 0;
             }
         }
@@ -68,35 +88,33 @@ impl Derivation<'_> {
         self.has_conflict
     }
 
-    /// Adds a clause that follows by unit propagation, or that defines its first literal.
-    pub fn lemma(&mut self, clause: &[Lit]) {
-        let start = self.clauses.lits.len();
-        let is_void = self.has_conflict || clause.iter().any(|&lit| !self.push_literal(lit));
-        for lit in &self.clauses.lits[start..] {
-            self.in_lemma[lit.index()] = false;
-        }
-        match self.clauses.lits.len() - start {
-            _ if is_void => self.clauses.lits.truncate(start),
-            0 => self.has_conflict = true,
-            length => {
-                self.weight += cost::in_short_clauses(length);
-                self.clauses.end_clause();
-            }
-        }
+    /// The positive literal of a variable that no clause has yet.
+    pub fn fresh(&mut self) -> Lit {
+        self.fresh_vars.end += 1;
+        Var::from_index(self.fresh_vars.end - 1).lit(true)
     }
 
-    /// Puts a literal in the lemma at hand, once. Returns false if it makes the lemma true.
-    fn push_literal(&mut self, lit: Lit) -> bool {
-        if self.in_lemma.len() < 2 * self.next_var {
-            self.in_lemma.resize(2 * self.next_var, false);
-        }
-        if lit == TRUE || self.in_lemma[(!lit).index()] {
-            return false;
-        }
-        if lit != FALSE && !std::mem::replace(&mut self.in_lemma[lit.index()], true) {
-            self.clauses.lits.push(lit);
-        }
-        true
+    /// Adds a clause that follows by unit propagation, or that defines its first literal. A proof of
+    /// truth may add any clause.
+    pub fn lemma(&mut self, clause: &[Lit]) {
+        self.step(Action::Add, clause);
+    }
+
+    /// Deletes a clause. In a proof of truth it must follow from the others, or define its first literal.
+    pub fn delete(&mut self, clause: &[Lit]) {
+        self.step(Action::Delete, clause);
+    }
+
+    /// Strikes the first `count` literals, which are universal, from a clause that was added.
+    pub fn reduce(&mut self, clause: &[Lit], count: usize) {
+        self.step(Action::Reduce(count as u32), clause);
+    }
+
+    /// Adds a clause and strikes out its universal literals, which must be innermost.
+    pub fn reduced_lemma(&mut self, universals: &[Lit], rest: Lit) {
+        let clause = [universals, &[rest]].concat();
+        self.lemma(&clause);
+        self.reduce(&clause, universals.len());
     }
 
     /// Adds a clause that follows by unit propagation under either value of `split`.
@@ -169,155 +187,87 @@ impl Derivation<'_> {
         gate
     }
 
-    /// In a refutation, adds a clause and strikes out its universal literals, which come first and
-    /// must be innermost.
-    pub fn reduced_lemma(&mut self, universals: &[Lit], rest: Lit) {
-        if rest != TRUE && !self.has_conflict {
-            self.lemma(&[universals, &[rest]].concat());
-            self.events.push((self.clauses.len(), Event::Reduce(universals.len())));
-        }
-    }
-
-    /// The number of clauses so far, which starts or ends a [`Part`].
+    /// The number of steps so far, which starts or ends a [`Part`].
     pub fn mark(&self) -> usize {
-        self.clauses.len()
+        self.steps.len()
     }
 
-    /// Says that no later step needs these clauses. A refutation deletes them here, which makes it
-    /// much faster to check.
+    /// Says that no later step needs the lemmas of this part.
     pub fn forget(&mut self, part: Part) {
-        if !self.has_conflict {
-            self.events.push((self.clauses.len(), Event::Forget(part)));
+        for at in part.rev() {
+            if let ((Action::Add, clause), false) = (self.steps[at], self.has_conflict) {
+                self.steps.push((Action::Forget, clause));
+            }
         }
     }
 
-    fn fresh(&mut self) -> Lit {
-        self.next_var += 1;
-        Var::from_index(self.next_var - 1).lit(true)
+    pub(super) fn steps(&self) -> impl DoubleEndedIterator<Item = (Action, &[Lit])> {
+        self.steps.iter().map(|&(action, clause)| (action, self.clauses.get(clause as usize)))
+    }
+
+    pub(super) fn fresh_vars(&self) -> Range<usize> {
+        self.fresh_vars.clone()
+    }
+
+    pub(super) fn weight(&self) -> usize {
+        self.weight
+    }
+
+    fn step(&mut self, action: Action, clause: &[Lit]) {
+        let start = self.clauses.lits.len();
+        let is_void = self.has_conflict || !clause.iter().all(|&lit| self.push_literal(lit));
+        for lit in &self.clauses.lits[start..] {
+            self.in_clause[lit.index()] = false;
+        }
+        match self.clauses.lits.len() - start {
+            _ if is_void => self.clauses.lits.truncate(start),
+            0 => {
+                debug_assert_eq!(action, Action::Add, "only an addition can end a proof");
+                self.has_conflict = true;
+            }
+            length => {
+                self.weight += cost::in_short_clauses(length);
+                self.steps.push((action, self.clauses.len() as u32));
+                self.clauses.end_clause();
+            }
+        }
+    }
+
+    /// Puts a literal in the clause at hand, once. Returns false if it makes the clause true.
+    fn push_literal(&mut self, lit: Lit) -> bool {
+        self.fresh_vars.end = self.fresh_vars.end.max(lit.var().index() + 1);
+        if self.in_clause.len() < 2 * self.fresh_vars.end {
+            self.in_clause.resize(2 * self.fresh_vars.end, false);
+        }
+        if lit == TRUE || self.in_clause[(!lit).index()] {
+            return false;
+        }
+        if lit != FALSE && !std::mem::replace(&mut self.in_clause[lit.index()], true) {
+            self.clauses.lits.push(lit);
+        }
+        true
     }
 }
 
-impl Store<'_> {
-    /// Adds clauses that follow by unit propagation once `derive` has added its lemmas. It is called
-    /// only for a proof. Returns false, with nothing changed, if it gives up.
-    pub fn add_derived(
-        &mut self,
-        conclusions: &Clauses,
-        limits: &Limits,
-        derive: impl FnOnce(&mut Derivation) -> Option<()>,
-    ) -> bool {
-        let Some((derivation, names)) = self.derive(limits, derive) else { return false };
-        let is_refutation = derivation.has_conflict;
-        self.log_derivation(&derivation, names, is_refutation);
-        if is_refutation {
-            self.add_implied(&[]);
-        }
-        conclusions.iter().for_each(|clause| _ = self.add_implied(clause));
-        if let Some(proof) = self.proof.as_mut().filter(|_| !self.refuted) {
-            for clause in derivation.clauses.iter().rev() {
-                proof.delete(clause.iter().map(|&lit| names.of(&self.db, lit)));
-            }
-        }
-        true
-    }
-
-    /// Decides that the formula is false, by a derivation after which unit propagation fails. If the
-    /// outermost block is universal, `counter_move` must win there whatever its other variables are.
-    pub fn refute_by(
-        &mut self,
-        counter_move: &[Lit],
-        limits: &Limits,
-        derive: impl FnOnce(&mut Derivation) -> Option<()>,
-    ) -> bool {
-        let Some((derivation, names)) = self.derive(limits, derive) else { return false };
-        self.log_derivation(&derivation, names, true);
-        self.decide(false, counter_move);
-        true
-    }
-
-    /// Takes room for this many steps of the proof, or else notes that something was left undone.
-    pub(super) fn reserve_proof(&mut self, steps: usize, limits: &Limits) -> bool {
-        let fits = steps <= self.proof_room(limits);
-        match fits {
-            true => self.long_steps += steps,
-            false => self.skipped += 1,
-        }
-        fits
-    }
-
-    /// No step needs more than one fresh variable.
-    fn proof_room(&self, limits: &Limits) -> usize {
-        limits.tunables().proof_steps.saturating_sub(self.long_steps).min(self.spare_names())
-    }
-
-    /// How many changes were left undone, because their proofs would have been too long.
-    pub fn skipped_for_proof(&self) -> u64 {
-        self.skipped
-    }
-
-    fn derive<'l>(
-        &mut self,
-        limits: &'l Limits,
-        derive: impl FnOnce(&mut Derivation) -> Option<()>,
-    ) -> Option<(Derivation<'l>, FreshNames)> {
-        let mut derivation = Derivation {
-            clauses: Clauses::default(),
-            events: Vec::new(),
-            next_var: self.var_limit(),
-            in_lemma: Vec::new(),
-            weight: 0,
-            // Each clause is added and deleted.
-            room: self.proof_room(limits) / 2,
-            has_conflict: false,
-            limits,
-            next_poll: POLL_EVERY,
+#[cfg(test)]
+impl Derivation<'_> {
+    /// The steps in QRAT, with the fresh variables above `last_name` and the others as they are.
+    pub fn text(&self, last_name: u32) -> String {
+        let number = |lit: &Lit| {
+            let is_fresh = self.fresh_vars.contains(&lit.var().index());
+            let var = lit.var().index() + if is_fresh { last_name as usize } else { 0 };
+            format!("{} ", Var::from_index(var).lit(lit.is_positive()))
         };
-        if self.is_proving() && !self.refuted {
-            let steps = derive(&mut derivation).map_or(usize::MAX, |()| 2 * derivation.weight);
-            self.reserve_proof(steps, limits).then_some(())?;
-        }
-        let names =
-            FreshNames { first_var: self.var_limit(), first_name: self.last_name as usize + 1 };
-        self.db.variables.last_name += (derivation.next_var - names.first_var) as u32;
-        Some((derivation, names))
-    }
-
-    fn log_derivation(&mut self, derivation: &Derivation, names: FreshNames, is_refutation: bool) {
-        let mut events = derivation.events.iter().filter(|_| is_refutation).peekable();
-        for at in 0..derivation.clauses.len() {
-            let Some(proof) = &mut self.proof else { return };
-            let named =
-                |at: usize| derivation.clauses.get(at).iter().map(|&lit| names.of(&self.db, lit));
-            proof.add(named(at));
-            let mut reduced = None;
-            while let Some((_, event)) = events.next_if(|(before, _)| *before <= at + 1) {
-                match event {
-                    Event::Forget(part) => {
-                        part.clone().rev().for_each(|old| proof.delete(named(old)))
-                    }
-                    Event::Reduce(count) => reduced = Some((named(at).collect::<Vec<_>>(), *count)),
-                }
+        let line = |start: &str, lits: &[Lit]| {
+            format!("{start}{}0\n", String::from_iter(lits.iter().map(number)))
+        };
+        let step = |(action, clause): (Action, &[Lit])| match action {
+            Action::Add => line("", clause),
+            Action::Delete | Action::Forget => line("d ", clause),
+            Action::Reduce(count) => {
+                (0..count as usize).map(|at| line("u ", &clause[at..])).collect()
             }
-            if let Some((clause, count)) = reduced {
-                self.log_named_shortening(&clause, &clause[..count]);
-            }
-        }
-    }
-}
-
-/// The numbers that the fresh variables of a derivation have in the proof.
-#[derive(Clone, Copy)]
-struct FreshNames {
-    first_var: usize,
-    first_name: usize,
-}
-
-impl FreshNames {
-    #[inline]
-    fn of(self, db: &super::Database, lit: Lit) -> Lit {
-        match lit.var().index().checked_sub(self.first_var) {
-            Some(offset) => Var::from_index(self.first_name + offset).lit(lit.is_positive()),
-            None => db.name(lit),
-        }
+        };
+        self.steps().map(step).collect()
     }
 }

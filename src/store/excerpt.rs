@@ -123,6 +123,7 @@ impl Database {
             headers: Vec::new(),
             arena: Vec::new(),
             cursors: Vec::new(),
+            constraints: Default::default(),
             clause_count: 0,
             literal_count: 0,
             changes: 0,

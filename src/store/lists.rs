@@ -49,6 +49,11 @@ impl<T: Copy> Lists<T> {
         self.spans.is_empty()
     }
 
+    /// The number of lists.
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
     pub fn add_list(&mut self) {
         self.spans.push(Span::default());
     }

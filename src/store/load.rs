@@ -3,15 +3,18 @@
 
 use std::ops::RangeInclusive;
 
+use super::constraints::Constraints;
 use super::database::{Database, Header, signature};
 use super::numbering::{Numbering, is_dense, occurring};
 use super::populations::Populations;
 use super::survey::Survey;
 use super::variables::Variables;
-use super::{Freeze, Frozen, Level, Size, Store, bookmarks, gate};
+use super::{Constraint, Freeze, Frozen, Kind, Level, Size, Store, bookmarks, gate};
 use crate::certify::Proof;
 use crate::error::Result;
-use crate::formula::{Block, Clauses, Counting, Formula, Quantifier, Var, VarName};
+use crate::formula::{
+    Block, Clauses, Counting, Formula, InBits, Lit, Quantifier, Var, VarName, Xor,
+};
 
 /// What the output and the map need to know about the input.
 pub struct Original {
@@ -43,18 +46,19 @@ impl<'a> Store<'a> {
             prefix,
             clauses,
             counting,
-            mut xors,
+            xors,
+            in_bits,
             names,
         } = formula;
-        // A caller may have replaced the clauses of a formula that was read.
-        xors.retain(|xor| xor.is_among(&clauses));
+        let stated = stated_constraints(&xors, &in_bits, &clauses);
         let Clauses { mut lits, ends } = clauses;
         let vars = with_few_gaps_filled(occurring(&lits, var_count as usize));
         let numbering = Numbering::of(&vars, lits.len());
         if !matches!(numbering, Numbering::Identity) {
             lits.iter_mut().for_each(|lit| *lit = numbering.lit(*lit));
-            xors.iter_mut().for_each(|xor| xor.renumber(|var| numbering.var(var)));
         }
+        let rank = |var: Var| vars.binary_search(&var).ok().map(|at| Var::from_index(at + 1));
+        let constraints = Constraints::renumbered(stated, rank);
         let mut variables = place(&vars, &prefix, &frozen, var_count);
         let Survey { headers, counts, irregular } =
             Survey::of(&mut lits, &ends, &variables, threads);
@@ -71,6 +75,7 @@ impl<'a> Store<'a> {
             headers,
             occurrences: Default::default(),
             cursors: Default::default(),
+            constraints,
             clause_count: ends.len(),
             literal_count: lits.len(),
             arena: lits,
@@ -91,7 +96,7 @@ impl<'a> Store<'a> {
             long_steps: 0,
             skipped: 0,
             epoch: 0,
-            xors,
+            lemmas: Clauses::default(),
             scratch: Vec::new(),
         };
         for at in irregular {
@@ -134,6 +139,19 @@ impl<'a> Store<'a> {
                 Header { start, len: clause.len() as u32, signature: signature(&clause) };
         }
     }
+}
+
+/// What the reader of the input knew of its clauses, under the user's numbers.
+fn stated_constraints(xors: &[Xor], in_bits: &[InBits], clauses: &Clauses) -> Vec<Constraint> {
+    // A caller may have replaced the clauses of a formula that was read.
+    let links = xors.iter().filter(|xor| xor.is_among(clauses)).flat_map(Xor::links);
+    let parities = links.filter(|link| link.len() > 1);
+    let parities = parities.map(|link| Constraint::new(Kind::Parity { odd: true }, &link, &[]));
+    let bits = in_bits.iter().map(|InBits { bits, size }| {
+        let lits: Vec<Lit> = bits.clone().map(|bit| Var::from_index(bit).lit(true)).collect();
+        Constraint::new(Kind::Bits { size: *size }, &lits, &[])
+    });
+    parities.chain(bits).collect()
 }
 
 /// A few unused rows in the tables cost less than renumbering every literal, there and back.

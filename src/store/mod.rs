@@ -1,11 +1,15 @@
 //! The formula while it is being simplified.
 //!
-//! Passes read it through [`Database`] and change it only through the gate (`gate.rs` and
-//! `structural.rs`), which keeps the occurrence lists, the proof and the map in step.
+//! Passes read it through [`Database`] and change it only through the gate (`gate.rs`, `structural.rs`,
+//! `derived.rs` and `symmetry.rs`), which keeps the occurrence lists, the constraints, the proof and the
+//! map in step.
 
+mod audit;
 mod bookmarks;
+mod constraints;
 mod database;
-pub mod derivation;
+mod derivation;
+mod derived;
 mod excerpt;
 mod freeze;
 mod gate;
@@ -29,7 +33,9 @@ use std::io;
 use std::ops::Deref;
 
 pub use bookmarks::Cursor;
+pub use constraints::{Constraint, FEWEST_VALUES, Function, Kind};
 pub use database::{ClauseId, Database, Size};
+pub use derivation::{Derivation, Part};
 pub use excerpt::Excerpt;
 pub use freeze::{Freeze, Frozen};
 pub use gate::Lemmas;
@@ -42,7 +48,7 @@ pub use symmetry::Symmetry;
 
 use crate::budget::Limits;
 use crate::certify::{Proof, ProofMark};
-use crate::formula::{Block, Clauses, Lit, Quantifier, Var, Verdict, Xor};
+use crate::formula::{Block, Clauses, Lit, Quantifier, Var, Verdict};
 
 pub struct Store<'a> {
     db: Database,
@@ -65,8 +71,8 @@ pub struct Store<'a> {
     skipped: u64,
     /// How often variables were renumbered, or the store went back.
     epoch: u64,
-    /// The XOR lines of the input, until a pass takes them.
-    xors: Vec<Xor>,
+    /// The lemmas that are stated and not yet retracted, if they are [needed](Store::needs_premises).
+    lemmas: Clauses,
     scratch: Vec<Lit>,
 }
 
@@ -123,6 +129,11 @@ impl Store<'_> {
         self.proof.is_some()
     }
 
+    /// Whether steps are justified one by one: for a proof, or for the checks of a debug build.
+    pub fn needs_premises(&self) -> bool {
+        self.is_proving() || cfg!(debug_assertions)
+    }
+
     pub fn any_frozen(&self) -> bool {
         self.any_frozen
     }
@@ -148,14 +159,11 @@ impl Store<'_> {
         (self.epoch, self.changes())
     }
 
-    pub fn has_xors(&self) -> bool {
-        !self.xors.is_empty()
-    }
-
-    /// The XOR lines of the input, if nothing has changed since, so that the clauses imply each link.
-    pub fn take_xors(&mut self) -> Vec<Xor> {
-        let xors = std::mem::take(&mut self.xors);
-        if self.version() == (0, 0) { xors } else { Vec::new() }
+    /// Notes a constraint that the clauses within its scope show by unit propagation.
+    pub fn add_constraint(&mut self, constraint: Constraint) {
+        if !self.refuted {
+            self.db.constraints.add(constraint);
+        }
     }
 
     /// The memory that building the occurrence lists or taking a checkpoint needs, roughly.
@@ -171,7 +179,9 @@ impl Store<'_> {
     /// Gets ready for a pass. Ids and variables from before mean nothing after this. If a limit
     /// is reached on the way, no pass may run.
     pub fn tidy(&mut self, limits: &Limits) {
+        debug_assert!(self.refuted || self.lemmas.is_empty(), "a pass retracts what it states");
         let db = &mut self.db;
+        db.constraints.settle();
         if db.variables.refresh_depths() {
             // Steps that the old prefix barred may now be sound anywhere.
             db.unseen.fill(bookmarks::UNSEEN_BY_ALL);
@@ -210,6 +220,7 @@ impl Store<'_> {
 
     pub fn go_back(&mut self, checkpoint: Checkpoint) {
         self.db = checkpoint.db;
+        self.lemmas.clear();
         self.epoch += 1;
         (self.refuted, self.protecting) = (false, checkpoint.protecting);
         if let Some((proof, mark)) = self.proof.as_mut().zip(checkpoint.proof) {

@@ -159,28 +159,37 @@ impl Propagator {
 
     /// After a refutation that ended at `last`, the assumed-false literals that it needed.
     pub fn needed(&mut self, db: &Database, last: Lit, budget: &mut Budget) -> Vec<Lit> {
-        let mut needed = Vec::new();
-        match self.conflict {
-            Some(id) => db.read(id, budget).iter().for_each(|l| self.seen[l.var().index()] = true),
-            None => {
-                needed.push(last);
-                self.seen[last.var().index()] = true;
-            }
-        }
+        // With no false clause, the last literal was true already.
+        let clash = self.conflict.is_none().then_some(last);
+        let mut needed = Vec::from_iter(clash);
+        self.explain(db, clash, budget, |lit, is_assumed| {
+            needed.extend(is_assumed.then_some(!lit))
+        });
+        needed
+    }
+
+    /// Shows `visit` the true literals that led to the false clause, if there is one, and to those
+    /// `goals` that are true. It also says whether each was assumed.
+    pub fn explain(
+        &mut self,
+        db: &Database,
+        goals: impl IntoIterator<Item = Lit>,
+        budget: &mut Budget,
+        mut visit: impl FnMut(Lit, bool),
+    ) {
+        let conflict = self.conflict.map_or(&[][..], |id| db.read(id, budget));
+        let goals = goals.into_iter().filter(|goal| self.is_true[goal.index()]);
+        goals.chain(conflict.iter().copied()).for_each(|lit| self.seen[lit.var().index()] = true);
         budget.spend(cost::sweep(self.trail.len()));
         for &lit in self.trail.iter().rev() {
             let var = lit.var().index();
             if self.seen[var] {
-                match self.reasons[var] {
-                    Some(id) => {
-                        db.read(id, budget).iter().for_each(|l| self.seen[l.var().index()] = true)
-                    }
-                    None => needed.push(!lit),
-                }
+                let reason = self.reasons[var].map_or(&[][..], |id| db.read(id, budget));
+                reason.iter().for_each(|other| self.seen[other.var().index()] = true);
                 self.seen[var] = false;
+                visit(lit, reason.is_empty());
             }
         }
-        needed
     }
 
     #[inline]

@@ -1,15 +1,53 @@
 //! The gate's compound steps: those that remove, copy or move variables, and those that decide.
 
-use super::{ClauseId, Store};
+use super::gate::Removal;
+use super::{ClauseId, Database, Store};
 use crate::budget::{Budget, cost};
-use crate::certify::{Proof, case_lemmas, pivot_first, repair};
+use crate::certify::{case_lemmas, pivot_first, repair};
 use crate::formula::{Clauses, HashMap, HashSet, Lit, Quantifier, Var};
 
-impl<'a> Store<'a> {
+impl Store<'_> {
     /// Removes all clauses of a variable. Every resolvent must be implied, and no clause of `outer`
     /// may hold a deeper variable: the variable can then be `outer` just where one of those needs it.
+    #[track_caller]
     pub fn eliminate(&mut self, outer: Lit) {
-        debug_assert!(self.can_pivot(outer.var()));
+        self.remove_variable(outer, Database::remove);
+    }
+
+    /// Puts its image in place of each of the variables, as far as the budget goes, and returns whether
+    /// that was to the end. No image may be deeper than its variable, or be replaced itself. The clauses
+    /// from `first_tie` on must be the two implications between each variable and its image.
+    #[track_caller]
+    pub fn substitute(
+        &mut self,
+        vars: &[Var],
+        image: impl Fn(Lit) -> Lit,
+        first_tie: ClauseId,
+        budget: &mut Budget,
+    ) -> bool {
+        self.db.constraints.merge(vars, &image);
+        let mut rewritten = Vec::new();
+        for &var in vars {
+            let ids: Vec<ClauseId> = self.clauses_of(var).filter(|&id| id < first_tie).collect();
+            for id in ids {
+                budget.spend(cost::REWRITE + (1 + cost::REWRITE) * self.len(id));
+                rewritten.clear();
+                rewritten.extend(self.clause(id).iter().map(|&lit| image(lit)));
+                self.add_implied(&rewritten);
+                // With the ties, the new clause propagates all that the old one did.
+                self.audit_implied(self.clause(id), Some(id));
+                self.delete(id, Database::remove_unneeded);
+            }
+            self.remove_variable(var.lit(true), Database::remove_unneeded);
+            if self.is_done() || budget.is_exhausted() {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[track_caller]
+    fn remove_variable(&mut self, outer: Lit, remove: Removal) {
         if self.refuted {
             return;
         }
@@ -21,7 +59,9 @@ impl<'a> Store<'a> {
         }
         for pivot in [!outer, outer] {
             let ids: smallvec::SmallVec<[ClauseId; 16]> = self.occurrences(pivot).collect();
-            ids.into_iter().for_each(|id| self.remove_on(id, pivot));
+            for id in ids {
+                self.delete_on(id, pivot, remove);
+            }
         }
     }
 
@@ -36,6 +76,10 @@ impl<'a> Store<'a> {
         debug_assert!(!self.is_protected(universal));
         if self.refuted {
             return;
+        }
+        if self.audits() {
+            let is_taken = |&var: &Var| self.clauses_of(var).all(|id| ids.contains(&id));
+            assert!(inner.iter().all(is_taken), "an inner variable occurs elsewhere");
         }
         let guard = universal.lit(true);
         let copies: HashMap<Var, Var> =
@@ -118,14 +162,14 @@ impl<'a> Store<'a> {
         for id in ids {
             if !self.refuted && self.clause_level(self.clause(id)).is_universal() {
                 let mut clause = self.clause(id).to_vec();
-                self.db.remove(id);
+                self.db.remove_unneeded(id);
                 self.admit(&mut clause);
             }
         }
     }
 
     fn log_renaming(&mut self, var: Var, definition: &[ClauseId]) {
-        let named = |db: &super::Database, ids: &[ClauseId]| -> Clauses {
+        let named = |db: &Database, ids: &[ClauseId]| -> Clauses {
             ids.iter()
                 .map(|&id| db.clause(id).iter().map(|&l| db.name(l)).collect::<Vec<_>>())
                 .collect()
@@ -160,7 +204,9 @@ impl<'a> Store<'a> {
     }
 
     /// Decides that the formula is true, by existential literals that satisfy every clause.
+    #[track_caller]
     pub fn satisfy(&mut self, model: &[Lit]) {
+        self.audit_model(model);
         if !self.any_frozen {
             self.log_model(model);
         }
@@ -183,7 +229,7 @@ impl<'a> Store<'a> {
 
     /// Gives the verdict and, if the outermost block's player wins, their move. The proof must be
     /// complete but for the empty clause. A true formula with frozen variables stays as it is.
-    pub fn decide(&mut self, truth: bool, winning: &[Lit]) {
+    pub(super) fn decide(&mut self, truth: bool, winning: &[Lit]) {
         if truth && self.any_frozen {
             if self.wants_truth() {
                 self.keep_witness(winning);
@@ -194,7 +240,7 @@ impl<'a> Store<'a> {
         if truth {
             self.db.clear();
         } else {
-            self.add_implied(&[]);
+            self.add(&[]);
         }
     }
 
@@ -214,23 +260,5 @@ impl<'a> Store<'a> {
         debug_assert!(!self.is_proving());
         self.record_move(winning.iter().copied());
         ids.iter().for_each(|&id| self.db.remove(id));
-    }
-
-    /// Lets `write` finish the proof by itself, under the user's numbers, with fresh variables
-    /// above the one it is given. If it gives up, its steps are taken back. Returns whether
-    /// [`Store::decide`] may follow.
-    pub fn finish_proof(
-        &mut self,
-        write: impl FnOnce(&super::Database, &mut Proof<'a>, u32) -> bool,
-    ) -> bool {
-        let Some(proof) = &mut self.proof else { return true };
-        let mark = proof.mark();
-        let complete = write(&self.db, proof, self.db.last_name);
-        if complete {
-            proof.keep(mark)
-        } else {
-            proof.take_back(mark)
-        }
-        complete
     }
 }

@@ -1,6 +1,5 @@
 //! Steps of the gate that the random tests of the passes seldom reach, or whose loss they forgive.
 
-use super::derivation::Derivation;
 use super::*;
 use crate::budget::{Budget, Cancel};
 use crate::certify::ProofFormat;

@@ -16,9 +16,10 @@ pub struct Cardinality {
     /// Ascending, and at least two more than `most`: else it would be a clause.
     pub lits: Vec<Lit>,
     pub most: usize,
-    /// Whether it takes more than one clause to make a literal false.
+    /// Whether it takes more than one clause to make a literal false. One from the store has it if that
+    /// takes other variables.
     pub encoded: bool,
-    /// The variables of its encoding, where those are known to occur nowhere else.
+    /// The variables of its encoding, where a search has just shown those to occur nowhere else.
     pub auxiliary: Vec<Var>,
 }
 

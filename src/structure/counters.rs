@@ -98,29 +98,40 @@ fn bound(lits: &[Lit], propagator: &mut Propagator, budget: &mut Budget) -> Opti
     let is_affordable = |&most: &usize| {
         binomial(lits.len(), most).saturating_mul(lits.len() as u64) < budget.left()
     };
-    most.filter(is_affordable).filter(|&most| all_propagate(lits, 0, most, 0, propagator, budget))
+    most.filter(is_affordable)
+        .filter(|&most| all_propagate(lits, most, propagator, &mut |_, _| {}, budget))
 }
 
-/// Whether assuming any `more` of the literals from `first` on, beside the `assumed` ones, leads to
-/// a conflict or makes all the others false.
-fn all_propagate(
+/// Whether assuming any `most` of the literals leads to a conflict or makes all the others false.
+/// `visit` sees the propagator at the end of each such case.
+pub(super) fn all_propagate(
     lits: &[Lit],
-    first: usize,
-    more: usize,
-    assumed: usize,
+    most: usize,
     propagator: &mut Propagator,
+    visit: &mut dyn FnMut(&mut Propagator, &mut Budget),
     budget: &mut Budget,
 ) -> bool {
-    if more == 0 {
-        budget.spend(cost::select(lits.len()));
-        let falsified = lits.iter().filter(|&&lit| propagator.is_true(!lit)).count();
-        return falsified + assumed == lits.len();
-    }
-    (first..=lits.len() - more).all(|at| {
-        let height = propagator.height();
-        let holds = propagator.refutes([!lits[at]], budget)
-            || all_propagate(lits, at + 1, more - 1, assumed + 1, propagator, budget);
+    // The positions of the assumed literals, each with the propagator's height before it.
+    let mut assumed: Vec<(usize, usize)> = Vec::new();
+    let mut next = 0;
+    loop {
+        if next + most - assumed.len() <= lits.len() {
+            assumed.push((next, propagator.height()));
+            next += 1;
+            let has_conflict = propagator.refutes([!lits[next - 1]], budget);
+            if !has_conflict && assumed.len() < most {
+                continue;
+            }
+            budget.spend(cost::select(lits.len()));
+            let falsified = lits.iter().filter(|&&lit| propagator.is_true(!lit)).count();
+            if budget.is_exhausted() || !(has_conflict || falsified + most == lits.len()) {
+                propagator.backtrack(0);
+                return false;
+            }
+            visit(propagator, budget);
+        }
+        let Some((last, height)) = assumed.pop() else { return true };
         propagator.backtrack(height);
-        holds && !budget.is_exhausted()
-    })
+        next = last + 1;
+    }
 }

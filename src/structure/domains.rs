@@ -12,10 +12,8 @@ use super::graph::Graph;
 use super::{literal, node};
 use crate::budget::{Budget, Patience, cost};
 use crate::formula::{HashMap, Lit, Var};
-use crate::store::{ClauseId, Database, Propagator};
-
-/// A variable with two values is a Boolean already.
-const FEWEST_VALUES: usize = 3;
+use crate::store::{ClauseId, Database, FEWEST_VALUES, Propagator};
+use crate::tunables::Tunables;
 
 /// A clause of existential literals of one block, read as a variable with those values.
 #[derive(Clone, Debug)]
@@ -54,6 +52,12 @@ impl Domains {
     #[inline]
     pub fn owner(&self, lit: Lit) -> Option<usize> {
         self.place(lit.var()).filter(|&(_, value)| value == lit).map(|(domain, _)| domain)
+    }
+
+    /// Whether their values are a fair part of the formula's variables.
+    pub fn are_prevalent(&self, db: &Database, tunables: &Tunables) -> bool {
+        let values: usize = self.iter().map(|domain| domain.values.len()).sum();
+        values > 0 && 100 * values >= tunables.structure_share * db.var_count()
     }
 
     /// Picks candidates that do not overlap, the largest first.
@@ -149,7 +153,17 @@ fn may_be_domain(db: &Database, direct: &Graph, id: ClauseId) -> bool {
     let values = db.clause(id);
     values.len() >= FEWEST_VALUES
         && (values.iter().all(|&lit| direct.degree(node(lit)) > 0) || occur_only_here(db, values))
-        && values.iter().all(|lit| db.level(lit.var()) == db.level(values[0].var()))
+        && are_of_one_level(db, values)
+}
+
+fn are_of_one_level(db: &Database, values: &[Lit]) -> bool {
+    values.iter().all(|lit| db.level(lit.var()) == db.level(values[0].var()))
+}
+
+/// Whether a domain that the store has kept can still be read as one variable.
+pub(super) fn is_usable(db: &Database, values: &[Lit], exclusive: bool) -> bool {
+    are_of_one_level(db, values)
+        && (exclusive || (occur_only_here(db, values) && db.contains(values)))
 }
 
 /// Finds what a literal excludes, by propagating it.

@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use crate::budget::Budget;
 use crate::formula::{Lit, Var};
 use crate::relation::Table;
-use crate::store::{ClauseId, Database};
+use crate::store::{ClauseId, Database, Function};
 use crate::tunables::Tunables;
 
 /// The steps to sort one entry of a short list, and to put a clause in a small table.
@@ -13,13 +13,6 @@ const SORT: usize = 4;
 const ADD_TO_TABLE: usize = 6;
 
 pub type Ids = SmallVec<[ClauseId; 6]>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Function {
-    And,
-    /// Condition, then, else. An exclusive or is the case of opposite branches.
-    IfThenElse,
-}
 
 /// Clauses that say `output = function(inputs)`.
 pub struct Gate {

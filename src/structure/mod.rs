@@ -1,7 +1,7 @@
-//! Finds what the clauses encode, once, for every pass.
+//! Finds what the clauses encode, and lays the store's constraints out for the passes.
 //!
-//! Nothing here leans on the numbers, the signs or the order that the file happens to have. A search
-//! that keeps finding nothing gives up after work in proportion to the formula.
+//! `search.rs` adds domains and counts to the store, which keeps them from then on. A [`Structure`] is
+//! what the store knows of them at one moment, with the indexes that reasoning on them takes.
 
 mod cardinalities;
 mod counters;
@@ -10,6 +10,7 @@ pub mod gates;
 pub mod graph;
 pub mod parities;
 mod recover;
+mod search;
 #[cfg(test)]
 mod tests;
 pub mod view;
@@ -17,18 +18,19 @@ pub mod view;
 pub use cardinalities::Cardinality;
 pub use domains::{Domain, Domains};
 pub use recover::{Counts, count, recover};
+pub use search::search;
 pub use view::View;
 
 use crate::budget::{Budget, cost};
 use crate::formula::Lit;
-use crate::store::{Database, Propagator};
-use crate::tunables::Tunables;
+use crate::store::{Database, Kind};
 use graph::Graph;
 
 /// The variables with domains in a formula, and the counts around them.
 #[derive(Default)]
 pub struct Structure {
-    /// Joins two literals if unit propagation makes either false once the other is true.
+    /// Joins two literals if either makes the other false: by a binary clause, or by an encoded count
+    /// that goes across domains.
     pub exclusions: Graph,
     /// Clauses that can each be read as one variable. No two share a Boolean.
     pub domains: Domains,
@@ -38,61 +40,52 @@ pub struct Structure {
 }
 
 impl Structure {
-    /// What can be found within the budget.
-    pub fn find(db: &Database, budget: &mut Budget) -> Structure {
-        Structure::search(db, budget).unwrap_or_default()
-    }
-
-    fn search(db: &Database, budget: &mut Budget) -> Option<Structure> {
-        let limits = budget.limits();
-        let bytes = 16 * db.literal_count() + 64 * db.var_limit();
-        if !budget.affords(db.literal_count() + cost::select(db.lit_limit()), bytes) {
-            return None;
+    /// The domains and counts that the store knows, or none if the budget cannot pay for them.
+    pub fn of(db: &Database, budget: &mut Budget) -> Structure {
+        let (mut candidates, mut cardinalities) = (Vec::new(), Vec::new());
+        for constraint in db.constraints() {
+            budget.spend(1 + cost::skim(constraint.lits.len()));
+            let (lits, encoded) =
+                (&constraint.lits, constraint.scope().len() > constraint.lits.len());
+            match constraint.kind {
+                Kind::Domain { exclusive } if domains::is_usable(db, lits, exclusive) => {
+                    candidates.push(Domain { values: lits.to_vec(), exclusive });
+                }
+                Kind::AtMost { most } => {
+                    cardinalities.push(Cardinality::new(lits.to_vec(), most as usize, encoded));
+                }
+                _ => {}
+            }
         }
-        let binaries = db.clauses().filter(|clause| clause.len() == 2);
-        let binaries: Vec<[u32; 2]> =
-            binaries.map(|pair| [node(!pair[0]), node(!pair[1])]).collect();
-        let direct = Graph::new(db.lit_limit(), &binaries, limits)?;
-        // With no binary clause, one literal propagates nothing.
-        let mut propagator = if binaries.is_empty() { None } else { Propagator::new(db, budget) };
+        if candidates.is_empty() && cardinalities.is_empty() {
+            return Structure::default();
+        }
+        Structure::new(db, candidates, cardinalities, budget).unwrap_or_default()
+    }
 
-        let mut candidates = budget.lend(budget.left() / 2, |budget| {
-            domains::Candidates::find(db, &direct, propagator.as_mut(), budget)
-        });
-        let hidden = std::mem::take(&mut candidates.hidden_exclusions);
-        let exclusions = match hidden.is_empty() {
-            true => None,
-            false => Some(Graph::new(db.lit_limit(), &[binaries, hidden].concat(), limits)?),
-        };
-        limits.go_on()?;
-        let domains = Domains::select(db, &candidates.list, budget);
-        let exclusive = candidates.list.into_iter().filter(|domain| domain.exclusive);
+    fn new(
+        db: &Database,
+        candidates: Vec<Domain>,
+        cardinalities: Vec<Cardinality>,
+        budget: &mut Budget,
+    ) -> Option<Structure> {
+        let mut edges = direct_exclusions(db, budget)?;
+        let domains = Domains::select(db, &candidates, budget);
+        let exclusive = candidates.into_iter().filter(|domain| domain.exclusive);
         let choices = exclusive.map(|domain| domain.values).collect();
-
-        limits.go_on()?;
-        let graphs = (&direct, exclusions.as_ref());
-        let cardinalities = cardinalities::find(db, &domains, graphs, propagator.as_mut(), budget);
-        Some(Structure {
-            exclusions: exclusions.unwrap_or(direct),
-            domains,
-            choices,
-            cardinalities,
-        })
-    }
-
-    /// Whether the values of domains are a fair part of the formula's variables.
-    pub fn is_mostly_domains(&self, db: &Database, tunables: &Tunables) -> bool {
-        let values: usize = self.domains.iter().map(|domain| domain.values.len()).sum();
-        values > 0 && 100 * values >= tunables.structure_share * db.var_count()
-    }
-
-    /// Whether there is more than any circuit has by chance: a few small domains and cliques.
-    pub fn is_substantial(&self, db: &Database, tunables: &Tunables) -> bool {
-        let sizes = self.cardinalities.iter().map(|cardinality| cardinality.lits.len());
-        let counted: usize = sizes.clone().sum();
-        self.is_mostly_domains(db, tunables)
-            || (counted > 0 && 100 * counted >= tunables.structure_share * db.var_count())
-            || sizes.into_iter().any(|size| size >= tunables.structure_size)
+        let mut structure = Structure { domains, choices, cardinalities, ..Structure::default() };
+        for Cardinality { lits, .. } in
+            structure.proper_cardinalities().filter(|c| c.encoded && c.most == 1)
+        {
+            let pairs = lits.len() * lits.len() / 2;
+            if budget.affords(cost::REWRITE * pairs, 24 * pairs) {
+                for (at, &lit) in lits.iter().enumerate() {
+                    edges.extend(lits[..at].iter().map(|&other| [node(lit), node(other)]));
+                }
+            }
+        }
+        structure.exclusions = Graph::new(db.lit_limit(), &edges, budget.limits())?;
+        Some(structure)
     }
 
     /// The cardinalities that say more than that a variable takes one value.
@@ -126,6 +119,15 @@ impl Structure {
         }
         Graph::new(self.domains.len(), &edges, budget.limits()).unwrap_or_default()
     }
+}
+
+/// The pairs of literals that a binary clause keeps from both being true, as edges.
+fn direct_exclusions(db: &Database, budget: &mut Budget) -> Option<Vec<[u32; 2]>> {
+    // The graph that they go into is paid for here.
+    let bytes = 16 * db.literal_count() + 64 * db.var_limit();
+    budget.affords(db.literal_count() + cost::select(db.lit_limit()), bytes).then_some(())?;
+    let binaries = db.clauses().filter(|clause| clause.len() == 2);
+    Some(binaries.map(|pair| [node(!pair[0]), node(!pair[1])]).collect())
 }
 
 /// A literal's node in a graph of exclusions.

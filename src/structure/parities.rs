@@ -1,7 +1,7 @@
 //! Finds equations modulo 2: all the clauses of one sign on a scope, some perhaps subsumed.
 //!
-//! A long parity that is chained through auxiliary variables is found link by link. The input's XOR
-//! lines need no search.
+//! A long parity that is chained through auxiliary variables is found link by link. The links of the
+//! input's XOR lines need no search: the store has them from the start.
 
 use std::hash::Hasher;
 
@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 
 use super::Structure;
 use crate::budget::{Budget, Patience, cost};
-use crate::formula::{HashSet, Lit, Var, Xor};
+use crate::formula::{HashSet, Lit, Var};
 use crate::relation::Table;
-use crate::store::{ClauseId, Database};
+use crate::store::{ClauseId, Constraint, Database, Kind};
 
 /// With three bits for each, about one scope in a hundred is taken for one that was seen.
 const CLAUSES_PER_WORD: usize = 4;
@@ -46,9 +46,12 @@ pub fn find(db: &Database, budget: &mut Budget) -> Vec<Parity> {
     among(db, fitting.filter(repeats_a_scope), budget)
 }
 
-/// The links of an XOR line.
-pub fn links(xor: &Xor) -> impl Iterator<Item = Parity> {
-    xor.links().map(|lits| Parity { most: lits.len(), lits, odd: true })
+/// The parities that the store knows.
+pub fn known(db: &Database) -> impl Iterator<Item = Parity> {
+    db.constraints().filter_map(|Constraint { kind, lits, .. }| match *kind {
+        Kind::Parity { odd } => Some(Parity { lits: lits.clone(), odd, most: lits.len() }),
+        _ => None,
+    })
 }
 
 /// The units and equivalences on the variables of these parities. Only frozen variables have any once

@@ -1,5 +1,6 @@
 //! Shows a formula's structure to the user: as counts, or as the QCSP instance before its encoding.
 
+use super::search::Found;
 use super::{Cardinality, Structure, View, parities};
 use crate::budget::{Budget, Cancel, Limits};
 use crate::formula::{Clauses, Formula, HashMap, HashSet, Lit, Var, Verdict};
@@ -47,8 +48,13 @@ pub(super) fn with_structure<T>(
     store.tidy(&limits);
     let budget =
         &mut Budget::new(&limits, STEPS + STEPS_PER_LITERAL * store.literal_count() as u64);
-    let structure = budget.lend(budget.left() / 2, |budget| Structure::find(&store, budget));
-    work(&store, &structure, budget)
+    let found = budget.lend(budget.left() / 2, |budget| Found::search(&store, budget));
+    let structure = found.and_then(|found| {
+        budget.lend(budget.left() / 2, |b| {
+            Structure::new(&store, found.candidates, found.cardinalities, b)
+        })
+    });
+    work(&store, &structure.unwrap_or_default(), budget)
 }
 
 /// An instance with the truth value of the clauses. A Boolean is named by its number. A domain is
@@ -62,7 +68,8 @@ fn instance(db: &Store, structure: &Structure, budget: &mut Budget) -> Instance 
     let (auxiliary, pairs) = plain_exclusions(db, structure, budget);
     let kept =
         db.clauses().filter(|clause| !clause.iter().any(|lit| auxiliary.contains(&lit.var())));
-    let (constraints, wide) = view.constraints(kept.chain(pairs.iter()), MOST_TUPLES, budget);
+    let (constraints, wide) =
+        view.constraints(kept.chain(pairs.iter()), |variable| variable, MOST_TUPLES, budget);
     let in_wide: HashSet<Var> = wide.iter().copied().flatten().map(|lit| lit.var()).collect();
 
     let mut writer = Writer::default();

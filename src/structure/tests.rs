@@ -157,7 +157,7 @@ fn an_atom_on_one_domain_forbids_just_the_values_that_falsify_it() {
         let text = format!("1 2 3 4 0 -1 -2 0 -1 -3 0 -1 -4 0 -2 -3 0 -2 -4 0 -3 -4 0 {atom} 0");
         recover::with_structure(&Formula::parse(text).unwrap(), |store, structure, budget| {
             let (view, atom) = (View::new(store, &structure.domains), store.clauses().last());
-            let (constraints, _) = view.constraints(atom, u64::MAX, budget);
+            let (constraints, _) = view.constraints(atom, |variable| variable, u64::MAX, budget);
             assert_eq!(constraints.iter().map(|c| c.forbidden_count()).sum::<u64>(), forbidden);
         });
     }

@@ -31,7 +31,7 @@ fn first_boolean(variable: Variable) -> Var {
 }
 
 impl<'a> View<'a> {
-    /// The domains must have been found in these clauses, or in some of them.
+    /// The domains must be those of the store, which may have gained units against values since.
     pub fn new(db: &'a Database, domains: &'a Domains) -> View<'a> {
         View { db, domains }
     }
@@ -128,11 +128,12 @@ impl<'a> View<'a> {
         lits.chunk_by(|a, b| a.0 == b.0).map(column).collect()
     }
 
-    /// What these atoms allow, with those of one scope joined. Atoms that forbid more than `most`
+    /// What these atoms allow, with those of one scope joined, on the variables that `rename` gives. Atoms that forbid more than `most`
     /// tuples are left out, and come second. So do those that the budget cannot pay for.
     pub fn constraints<'c>(
         &self,
         atoms: impl IntoIterator<Item = &'c [Lit]>,
+        rename: impl Fn(Variable) -> Variable,
         most: u64,
         budget: &mut Budget,
     ) -> (Vec<Constraint>, Vec<&'c [Lit]>) {
@@ -143,8 +144,9 @@ impl<'a> View<'a> {
                 too_wide.push(clause);
                 continue;
             }
-            let (scope, columns): (Vec<Variable>, Vec<Vec<Value>>) =
-                self.falsifying(clause, budget).into_iter().unzip();
+            let mut columns = self.falsifying(clause, budget);
+            columns.sort_unstable_by_key(|&(variable, _)| rename(variable));
+            let (scope, columns): (Vec<Variable>, Vec<Vec<Value>>) = columns.into_iter().unzip();
             let sizes: Vec<Value> = columns.iter().map(|column| column.len() as Value).collect();
             let count = product_size(&sizes);
             let rows = count.min(most) as usize * cost::in_short_clauses(scope.len());
@@ -159,25 +161,30 @@ impl<'a> View<'a> {
             }
         }
         let constraint = |(scope, rows): (Vec<Variable>, Vec<Vec<Value>>)| {
-            let sized = scope.iter().map(|&variable| (variable, self.size(variable))).collect();
+            let sized =
+                scope.iter().map(|&variable| (rename(variable), self.size(variable))).collect();
             Constraint::new(sized, Tuples::new(scope.len(), rows), true)
         };
         (forbidden.into_iter().map(constraint).collect(), too_wide)
     }
 
-    /// An order in which to eliminate the existential variables, so that no judgement has more
-    /// than `width`. With steps enough there is one whenever `analyze` reports that Q-width.
-    pub fn elimination_order(&self, width: usize, budget: &mut Budget) -> Option<Vec<Variable>> {
+    /// An order in which to eliminate the existential variables from these atoms, so that no judgement is
+    /// wider than `judge.width`. With steps enough there is one whenever `analyze` reports that Q-width.
+    pub fn elimination_order<'c>(
+        &self,
+        atoms: impl Iterator<Item = &'c [Lit]> + Clone,
+        budget: &mut Budget,
+    ) -> Option<Vec<Variable>> {
+        let width = budget.tunables().judge_width;
         let (clauses, literals) = (self.db.clause_count(), self.db.literal_count());
         let is_narrow = |clause: &[Lit]| clause.len() <= width || self.scope(clause).len() <= width;
         // Each scope is a list of its own, and is copied for each order that is tried.
         let setup = cost::LOOK_UP * clauses + cost::REWRITE * literals;
-        if !budget.affords(setup, 64 * clauses + 32 * literals) || !self.db.clauses().all(is_narrow)
-        {
+        if !budget.affords(setup, 64 * clauses + 32 * literals) || !atoms.clone().all(is_narrow) {
             return None;
         }
         let scopes: Vec<Vec<Variable>> =
-            budget.limits().watch(self.db.clauses()).map(|clause| self.scope(clause)).collect();
+            budget.limits().watch(atoms).map(|clause| self.scope(clause)).collect();
         budget.limits().go_on()?;
         let prefix = self.prefix();
         let blocks: Vec<width::Block> =

@@ -51,6 +51,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
             if !is_blocked(store, id, pivot, &mut partners, &mut clashes, budget) {
                 continue;
             }
+            debug_assert_eq!(partners.len(), store.count(!pivot), "every partner was tested");
             budget.spend(cost::REWRITE * store.len(id));
             // With this clause gone, the clauses that resolved with it may be blocked.
             for &lit in store.clause(id) {

@@ -20,7 +20,7 @@ use crate::tunables::Tunables;
 /// Spares the values of domains, if those are a fair part of the formula. A solver finds cliques and
 /// adds variables on the encoding as it was written, and resolvents hide that.
 pub fn spare_domains(store: &mut Store, budget: &mut Budget, structure: &Structure) {
-    if structure.is_mostly_domains(store, budget.tunables()) {
+    if structure.domains.are_prevalent(store, budget.tunables()) {
         let values = structure.domains.iter().flat_map(|domain| &domain.values);
         values.for_each(|value| store.spare(value.var()));
     }
@@ -170,6 +170,12 @@ impl Eliminator {
     }
 
     fn commit(&self, store: &mut Store, outer: Lit) {
+        let is_outer = |id| store.clause_depth(store.clause(id)) <= store.depth(outer.var());
+        debug_assert!(
+            self.definition.iter().copied().all(is_outer),
+            "a definition is by outer variables"
+        );
+        debug_assert!(!self.definition.is_empty() || store.occurrences(outer).all(is_outer));
         for resolvent in self.resolvents.iter() {
             store.add_implied(resolvent);
         }
@@ -188,7 +194,7 @@ impl Eliminator {
     /// The definition and its resolvents with a clause, which together entail that clause.
     fn premises_for(&self, store: &Store, id: ClauseId, var: Var) -> Clauses {
         let mut premises = Clauses::default();
-        if store.is_proving() {
+        if store.needs_premises() {
             let clause = store.clause(id);
             for part in self.definition.iter().map(|&part| store.clause(part)) {
                 premises.push(part);

@@ -196,26 +196,19 @@ fn substitute(store: &mut Store, cursor: Cursor, components: Vec<Vec<Lit>>, budg
                 store.add_implied(&[]);
                 return;
             }
+            debug_assert!(
+                store.level(leader.var()) <= store.level(member.var()),
+                "a copy comes later"
+            );
             image[member.var().index()] = Some(leader.negate_if(!member.is_positive()));
             replaced.push(member.var());
         }
     }
     let image_of =
         |lit: Lit| image[lit.var().index()].map_or(lit, |to| to.negate_if(!lit.is_positive()));
-    let mut rewritten = Vec::new();
-    for var in replaced {
-        let ids: Vec<ClauseId> = store.clauses_of(var).filter(|&id| id < first_tie).collect();
-        for id in ids {
-            budget.spend(cost::REWRITE + (1 + cost::REWRITE) * store.len(id));
-            rewritten.clear();
-            rewritten.extend(store.clause(id).iter().map(|&lit| image_of(lit)));
-            store.replace(id, &rewritten);
-        }
-        store.eliminate(var.lit(true));
-        if store.is_done() || budget.is_exhausted() {
-            // The components that are left have no new clause to be found by.
-            return store.seek(cursor, ClauseId::FIRST);
-        }
+    if !store.substitute(&replaced, image_of, first_tie, budget) {
+        // The components that are left have no new clause to be found by.
+        store.seek(cursor, ClauseId::FIRST);
     }
 }
 

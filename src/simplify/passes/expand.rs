@@ -21,9 +21,6 @@ pub fn miniscope(db: &Database, budget: &mut Budget) -> Option<(ScopeTree, Vec<C
         .then(|| (ScopeTree::new(&db.prefix(), db.clauses()), db.ids().collect()))
 }
 
-/// How often a call may look at each clause, on average.
-const MOST_VISITS: usize = 4;
-
 struct Candidate {
     /// The literals that expanding would add, before any simplification.
     growth: i64,
@@ -49,7 +46,7 @@ pub fn run(store: &mut Store, budget: &mut Budget, room: usize, batch: usize) {
         // The nodes are walked, and the leaves sorted. A deep prefix has far more nodes than leaves.
         budget.spend(tree.below(node).count() + clauses.len());
         visited += clauses.len();
-        if visited > MOST_VISITS * ids.len() {
+        if visited > budget.tunables().expand_visits * ids.len() {
             return;
         }
         let bound = tree.below(node).filter_map(|scope| match scope {
@@ -63,6 +60,7 @@ pub fn run(store: &mut Store, budget: &mut Budget, room: usize, batch: usize) {
             && inner.len() <= store.spare_names()
             && budget.limits().has_room(BYTES_PER_LITERAL * literals)
         {
+            debug_assert!(inner.iter().all(|&var| store.depth(var) > store.depth(universal)));
             // Each literal is copied and removed once, and stored up to twice.
             budget.spend((2 + 2 * cost::REWRITE) * literals);
             store.expand(universal, &inner, &clauses);
@@ -119,4 +117,17 @@ fn candidates(
         }
     }
     found
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::simplify::Pass;
+    use crate::simplify::tests::after;
+
+    #[test]
+    fn each_value_of_a_universal_gets_its_own_copy_of_what_is_inside() {
+        // With 2 true, 3 must be true. With 2 false its copy, 4, must be false.
+        let clauses = after(Pass::Expand, "e 1 0 a 2 0 e 3 0 1 -2 3 0 -1 2 -3 0");
+        assert_eq!(clauses, [[-1, -4], [1, 3]]);
+    }
 }

@@ -1,35 +1,39 @@
 //! Merging of equal gates, by congruence closure.
 //!
 //! Gates that apply one function to equivalent inputs have equivalent outputs. The pass adds those
-//! implications, which keeps all models, and leaves the substitution to `equivalence`.
+//! implications, which keeps all models, and leaves the substitution to `equivalence`. The store keeps
+//! the gates through that, so only variables whose clauses have changed are searched again.
 
 use smallvec::SmallVec;
 
 use crate::budget::{Budget, cost};
 use crate::formula::{HashMap, Lit, Var};
-use crate::store::{Lemmas, Store};
-use crate::structure::gates::{Function, Gate, GateFinder};
+use crate::store::{Constraint, Function, Kind, Lemmas, Store};
+use crate::structure::gates::GateFinder;
 
 type Inputs = SmallVec<[Lit; 4]>;
+
+struct Gate {
+    function: Function,
+    output: Lit,
+    inputs: Inputs,
+}
 
 pub fn run(store: &mut Store, budget: &mut Budget) {
     if !budget.affords(store.var_limit(), 200 * store.var_limit()) {
         return;
     }
-    let (mut finder, mut gates) = (GateFinder::new(store), Vec::new());
-    budget.lend(budget.left() / 2, |budget| {
-        for var in store.vars() {
-            if budget.is_exhausted() {
-                break;
-            }
-            finder.find(store, var, &mut gates, budget);
-        }
-    });
+    budget.lend(budget.left() / 2, |budget| find_new(store, budget));
+    let gate = |Constraint { kind, lits, .. }: &Constraint| match *kind {
+        Kind::Gate(function) => Some(Gate { function, output: lits[0], inputs: lits[1..].into() }),
+        _ => None,
+    };
+    let mut gates: Vec<Gate> = store.constraints().filter_map(gate).collect();
     let mut classes =
         Classes((0..store.var_limit()).map(|i| Var::from_index(i).lit(true)).collect());
     let mut merged = true;
     while std::mem::take(&mut merged) {
-        // For each function of class leaders: the literal equal to it, and one of its gate's inputs.
+        // For each function of class leaders, a literal that is equal to it.
         let mut known: HashMap<(Function, Inputs), Lit> = HashMap::default();
         known.reserve(gates.len());
         for gate in &gates {
@@ -43,12 +47,32 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
                 _ => *known.entry((gate.function, inputs)).or_insert(output),
             };
             if classes.unite(output, twin) {
+                debug_assert_eq!(classes.leader(output), classes.leader(twin));
                 tie(store, gate, output, twin);
                 merged = true;
             }
         }
         // Gates may be listed against the flow of the circuit.
         gates.reverse();
+    }
+}
+
+/// Adds to the store the gates of the variables whose clauses have changed.
+fn find_new(store: &mut Store, budget: &mut Budget) {
+    let reader = store.reader(module_path!());
+    let (mut finder, mut found) = (GateFinder::new(store), Vec::new());
+    for var in (1..store.var_limit()).map(Var::from_index) {
+        if budget.is_exhausted() {
+            return;
+        }
+        if store.see(reader, var.lit(true)) | store.see(reader, var.lit(false)) {
+            finder.find(store, var, &mut found, budget);
+        }
+        for mut gate in found.drain(..) {
+            budget.spend(cost::LOOK_UP);
+            gate.inputs.insert(0, gate.output);
+            store.add_constraint(Constraint::new(Kind::Gate(gate.function), &gate.inputs, &[]));
+        }
     }
 }
 

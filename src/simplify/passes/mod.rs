@@ -17,5 +17,6 @@ pub mod sat;
 pub mod subsume;
 pub mod symmetry;
 pub mod units;
+pub mod values;
 pub mod vivify;
 pub mod walk;

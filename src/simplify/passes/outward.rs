@@ -33,6 +33,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
         if depth(&gate).first_with(Quantifier::Exists) >= store.depth(var) {
             continue;
         }
+        debug_assert!(gate.inputs.iter().all(|input| store.depth(input.var()) < store.depth(var)));
         // Gates that it feeds may now move too. Each neighbour costs a look at two tables.
         for lit in store.clauses_of(var).flat_map(|id| store.clause(id)) {
             budget.spend(2);
@@ -44,5 +45,17 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
             }
         }
         store.move_outward(var, &gate.clauses, budget);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::simplify::Pass;
+    use crate::simplify::tests::after;
+
+    #[test]
+    fn a_gate_of_outer_inputs_passes_a_universal_which_its_clause_then_loses() {
+        let clauses = after(Pass::Outward, "e 1 2 0 a 3 0 e 4 0 -4 1 0 -4 2 0 4 -1 -2 0 3 4 1 0");
+        assert!(clauses.contains(&vec![1, 4]), "{clauses:?}");
     }
 }

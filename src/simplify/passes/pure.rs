@@ -16,21 +16,24 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     let mut vars: Vec<Var> = Vec::new();
     while !store.is_done() && !budget.is_exhausted() {
         if let Some(lit) = pure.pop() {
-            let ids: Vec<ClauseId> = store.occurrences(lit).collect();
             if store.is_universal(lit.var()) {
-                shortened.extend(ids);
+                shortened.extend(store.occurrences(lit));
                 continue;
             }
-            for id in ids {
-                vars.extend(store.clause(id).iter().map(|lit| lit.var()));
-                store.remove_redundant(id, lit, &[]);
-            }
+            vars.extend(
+                store.occurrences(lit).flat_map(|id| store.clause(id)).map(|lit| lit.var()),
+            );
+            store.fix(lit);
         } else if let Some(id) = shortened.pop() {
             let clause = store.clause(id).iter().copied();
             let universals: Vec<Lit> = clause
                 .filter(|&lit| store.is_universal(lit.var()) && is_pure(store, lit))
                 .collect();
             budget.spend(1 + cost::REWRITE * store.len(id));
+            debug_assert!(
+                universals.len() < store.len(id).max(1),
+                "a stored clause has an existential"
+            );
             if !universals.is_empty() {
                 store.remove_pure_literals(id, &universals);
             }

@@ -172,6 +172,10 @@ impl Search {
     /// Replaces the clause by its weakenings in turn, and gives the last.
     fn weaken(&self, store: &mut Store, mut id: ClauseId) -> ClauseId {
         for &(pivot, length) in &self.weakenings {
+            let covered = &self.lits[store.len(id)..length];
+            debug_assert!(
+                covered.iter().all(|lit| store.depth(lit.var()) <= store.depth(pivot.var()))
+            );
             let weaker = store.add_implied(&self.lits[..length]).expect("covered literals are new");
             store.remove_redundant(id, pivot, &[]);
             id = weaker;
@@ -188,4 +192,19 @@ fn outer_part(store: &Store, id: ClauseId, pivot: Lit) -> impl Iterator<Item = L
         .iter()
         .copied()
         .filter(move |&lit| lit != !pivot && store.depth(lit.var()) <= depth)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formula::Verdict;
+    use crate::simplify::Pass;
+    use crate::simplify::tests::alone;
+
+    #[test]
+    fn a_clause_whose_resolvents_all_follow_by_propagation_goes() {
+        // Each variable equals the next, round a cycle. No clause is blocked, and none is implied.
+        let cycle = "a 4 0 e 1 2 3 0 -1 2 0 -2 3 0 -3 1 0 4 1 2 0";
+        assert_eq!(alone(Pass::Blocked, cycle).verdict, Verdict::Unknown);
+        assert_eq!(alone(Pass::Qrat, cycle).verdict, Verdict::True);
+    }
 }

@@ -8,19 +8,19 @@ use super::sat::with_allowance;
 use crate::budget::{Budget, cost};
 use crate::formula::{Lit, Verdict};
 use crate::sat::Allowance;
-use crate::solve::{self, Certificate, Form, Terms};
-use crate::store::Store;
+use crate::solve::{self, Form, Terms};
+use crate::store::{Derivation, Store};
 
 /// The memory that the procedures need to start, for each literal of a formula.
 const BYTES_PER_LITERAL: usize = 100;
 
 /// The truth value of a form, with all that it takes to conclude it.
-pub struct Finding {
+pub struct Finding<'l> {
     /// Whether it is about the formula as it was read.
     pub is_of_input: bool,
     truth: bool,
     opening: Vec<Lit>,
-    certificate: Option<Certificate>,
+    certificate: Option<Derivation<'l>>,
 }
 
 /// The formula as it stands, if the budget can pay for it.
@@ -32,13 +32,13 @@ pub fn form(store: &Store, budget: &mut Budget) -> Option<Form> {
 }
 
 /// Races the procedures on the given forms of the store's formula.
-pub fn search(
+pub fn search<'l>(
     store: &Store,
-    budget: &mut Budget,
+    budget: &mut Budget<'l>,
     input: Option<&mut Form>,
     present: Option<&mut Form>,
     terms: Terms,
-) -> Option<Finding> {
+) -> Option<Finding<'l>> {
     debug_assert!(store.verdict() == Verdict::Unknown);
     let (has_input, limits, steps) = (input.is_some(), budget.limits(), budget.left());
     let mut forms: Vec<&mut Form> = input.into_iter().chain(present).collect();
@@ -46,12 +46,12 @@ pub fn search(
     let decision = with_allowance(budget, |steps| solve::decide(&mut forms, terms, steps))?;
     let (form, truth, opening) = (decision.form, decision.truth, decision.opening.clone());
     let mut certificate = None;
-    if store.is_proving() && !(truth && store.any_frozen()) {
+    if store.needs_derivation(truth) {
         // A proof has steps of its own, so that asking for one seldom changes what is decided.
         let stop = || limits.reached();
         let mut allowance =
             Allowance::new(steps.saturating_mul(limits.tunables().refine_proof as u64), &stop);
-        certificate = decision.certify(forms[form], &mut allowance);
+        certificate = decision.certify(forms[form], &mut allowance, limits);
         budget.spend(allowance.spent() as usize);
         certificate.as_ref()?;
     }
@@ -60,10 +60,19 @@ pub fn search(
 
 /// Decides the formula, which must be the very one that the finding is about.
 pub fn conclude(store: &mut Store, finding: Finding) {
-    let is_certified = finding.certificate.is_none_or(|certificate| {
-        store.finish_proof(|db, proof, last| certificate.write(proof, |lit| db.name(lit), last))
-    });
-    if is_certified {
-        store.decide(finding.truth, &finding.opening);
+    store.decide_by(finding.truth, &finding.opening, finding.certificate);
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formula::Verdict;
+    use crate::simplify::Pass;
+    use crate::simplify::tests::alone;
+
+    #[test]
+    fn the_player_who_moves_second_wins_by_copying() {
+        assert_eq!(alone(Pass::Refine, "a 1 0 e 2 0 1 -2 0 -1 2 0").verdict, Verdict::True);
+        let differs = "e 1 0 a 2 0 e 3 0 1 2 -3 0 -1 -2 -3 0 3 0";
+        assert_eq!(alone(Pass::Refine, differs).verdict, Verdict::False);
     }
 }

@@ -6,9 +6,9 @@
 //! implied by the matrix, and are kept as constants.
 
 use crate::budget::Budget;
-use crate::formula::{Lit, Var, Verdict};
+use crate::formula::{Clauses, FALSE, Lit, Var, Verdict};
 use crate::sat::{Allowance, LemmaStream, Solver, Workload};
-use crate::store::{Lemmas, Store};
+use crate::store::{Derivation, Store};
 
 pub fn run(store: &mut Store, budget: &mut Budget) {
     if store.verdict() != Verdict::Unknown {
@@ -50,12 +50,15 @@ fn solve_matrix(store: &mut Store, assumptions: &[Lit], budget: &mut Budget) {
     let wanted = store.is_proving().then_some(&stream);
     let Some(mut solver) = load(store, |_| true, wanted, budget) else { return };
     let outcome = with_allowance(budget, |allowance| solver.solve(assumptions, allowance));
-    let mut derivation = stream.take();
+    let mut lemmas = stream.take();
     if outcome == Some(false) {
-        for (lemma, is_learnt) in derivation.steps() {
-            store.log_refutation_step(lemma, is_learnt);
+        let mut derivation = Derivation::new(store.var_limit(), budget.limits());
+        for (lemma, is_learnt) in lemmas.steps() {
+            if is_learnt { derivation.lemma(lemma) } else { derivation.delete(lemma) }
         }
-        store.add_implied(&assumptions.iter().map(|&lit| !lit).collect::<Vec<_>>());
+        debug_assert!(assumptions.iter().all(|lit| store.is_universal(lit.var())));
+        derivation.reduced_lemma(&assumptions.iter().map(|&lit| !lit).collect::<Vec<_>>(), FALSE);
+        store.decide_by(false, assumptions, Some(derivation));
         return;
     }
     if outcome == Some(true) && assumptions.is_empty() {
@@ -64,14 +67,14 @@ fn solve_matrix(store: &mut Store, assumptions: &[Lit], budget: &mut Budget) {
     if store.is_done() {
         return;
     }
-    let is_new = |&lit: &Lit| store.occurrences(lit).all(|id| store.len(id) > 1);
-    let constants: Vec<Lit> = solver.constants().filter(is_new).collect();
+    let units = solver.constants().map(|lit| [lit]);
+    let constants: Clauses = units.filter(|unit| !store.contains(unit)).collect();
     if !constants.is_empty() {
-        let mut lemmas = Lemmas::default();
-        derivation.end_at_last_unit();
-        derivation.learnt().for_each(|lemma| store.state(&mut lemmas, lemma));
-        constants.into_iter().for_each(|constant| _ = store.add_implied(&[constant]));
-        store.retract(lemmas);
+        lemmas.end_at_last_unit();
+        store.add_derived(&constants, budget.limits(), |derivation| {
+            lemmas.learnt().for_each(|lemma| derivation.lemma(lemma));
+            derivation.has_room()
+        });
     }
 }
 
@@ -103,4 +106,20 @@ fn load(
 fn model(store: &Store, solver: &mut Solver) -> Vec<Lit> {
     let existentials = store.vars().filter(|&var| !store.is_universal(var));
     existentials.map(|var| var.lit(solver.holds(var.lit(true)))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formula::Verdict;
+    use crate::simplify::Pass;
+    use crate::simplify::tests::alone;
+
+    #[test]
+    fn a_matrix_that_needs_no_universal_is_true_and_one_that_fails_under_fixed_ones_is_false() {
+        let verdict = |clauses: &str| alone(Pass::Sat, &format!("a 1 0 e 2 3 0 {clauses}")).verdict;
+        assert_eq!(verdict("1 2 3 0 -1 -2 0"), Verdict::True);
+        assert_eq!(verdict("1 2 0 1 -2 3 0 -2 -3 0"), Verdict::False);
+        // The existential player wins, but only by looking at the universal.
+        assert_eq!(verdict("1 -2 0 -1 2 0"), Verdict::Unknown);
+    }
 }

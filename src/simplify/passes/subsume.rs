@@ -94,15 +94,15 @@ fn simplify_by_others(store: &mut Store, id: ClauseId, budget: &mut Budget) -> b
 fn apply(store: &mut Store, id: ClauseId, relation: Relation, budget: &mut Budget) {
     budget.spend(cost::REWRITE * store.len(id));
     match relation {
-        Relation::Subsumes => store.remove_implied(id),
+        Relation::Subsumes => store.remove_subsumed(id),
         Relation::Strengthens(struck) if store.len(id) >= LONG => {
             let rest = strike_all(store, id, struck, budget);
-            store.replace(id, &rest);
+            store.strengthen(id, &rest);
         }
         Relation::Strengthens(struck) => {
             let rest: SmallVec<[Lit; 16]> =
                 store.clause(id).iter().copied().filter(|&lit| lit != struck).collect();
-            store.replace(id, &rest);
+            store.strengthen(id, &rest);
         }
     }
 }
@@ -131,6 +131,7 @@ fn strike_all(store: &Store, id: ClauseId, first: Lit, budget: &mut Budget) -> V
 }
 
 fn compare(small: &[Lit], large: &[Lit], budget: &mut Budget) -> Option<Relation> {
+    debug_assert!(small.is_sorted(), "the comparison walks along both");
     if small.len() > large.len() {
         return None;
     }

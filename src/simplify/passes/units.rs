@@ -23,11 +23,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
         if !state.propagate(store, budget) {
             return;
         }
-        for (lit, id) in state.units {
-            if !store.is_frozen(lit.var()) {
-                store.remove_redundant(id, lit, &[]);
-            }
-        }
+        state.units.into_iter().for_each(|(lit, _)| store.fix(lit));
     }
     store.seek(cursor, store.next_id());
 }
@@ -44,6 +40,7 @@ struct Propagation {
 impl Propagation {
     fn note_unit(&mut self, store: &mut Store, id: ClauseId) {
         let &[lit] = store.clause(id) else { return };
+        debug_assert!(!store.is_universal(lit.var()), "the gate reduces a universal unit away");
         if self.is_true[(!lit).index()] {
             store.add_implied(&[]);
         } else if !std::mem::replace(&mut self.is_true[lit.index()], true) {
@@ -61,7 +58,7 @@ impl Propagation {
                 for id in ids.drain(..) {
                     // Removing is the cheaper half of rewriting.
                     budget.spend(2 + cost::REWRITE / 2 * store.len(id));
-                    store.remove_implied(id);
+                    store.remove_subsumed(id);
                 }
                 ids.extend(store.occurrences(!lit));
                 budget.spend(1 + ids.len());
@@ -95,11 +92,11 @@ impl Propagation {
             return;
         }
         if clause.iter().any(|lit| self.is_true[lit.index()]) {
-            return store.remove_implied(id);
+            return store.remove_subsumed(id);
         }
         rest.clear();
         rest.extend(clause.iter().filter(|&&lit| !self.is_true[(!lit).index()]));
-        if let Some(shorter) = store.replace(id, rest) {
+        if let Some(shorter) = store.strengthen(id, rest) {
             self.struck.push(0);
             self.note_unit(store, shorter);
         }

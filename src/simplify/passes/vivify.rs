@@ -31,12 +31,16 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
         budget.spend(4 + 2 * lits.len());
         propagator.enable(id, false);
         let needed = implied_part(store, id, &lits, &mut propagator, budget);
+        debug_assert!(
+            needed.iter().flatten().all(|lit| lits.contains(lit)),
+            "no literal is gained"
+        );
         propagator.backtrack(0);
         match needed {
             None => propagator.enable(id, true),
             Some(needed) if needed.len() == lits.len() => store.remove_implied(id),
             Some(needed) => {
-                if let Some(shorter) = store.replace(id, &needed) {
+                if let Some(shorter) = store.strengthen(id, &needed) {
                     propagator.attach(store, shorter);
                 }
             }

@@ -34,6 +34,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
         budget.spend(10 + store.var_occurrences(lit.var()) * 3 / 4);
         walk.make_true(lit);
     }
+    debug_assert!(walk.supports.iter().all(|support| support.true_literals > 0));
     let existentials = store.vars().filter(|&var| !store.is_universal(var));
     let model: Vec<Lit> = existentials.map(|var| var.lit(walk.values[var.index()])).collect();
     store.satisfy(&model);

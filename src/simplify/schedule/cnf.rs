@@ -5,29 +5,45 @@
 //! pay, and then longer attempts.
 
 use super::*;
-use crate::simplify::passes::judge::domains;
 use crate::store::Propagator;
 
 const SWEEP: Step = Compound(|schedule, steps| schedule.sweep(steps));
 const BREAK_SYMMETRY: Step = Compound(|schedule, steps| schedule.break_symmetry(steps));
-const PEEK_AT_VALUES: Step = Compound(|schedule, steps| schedule.peek_at_values(steps));
 const DECIDE_DOMAINS: Step = OnStructure(Pass::Judge, domains::decide);
-const NARROW_DOMAINS: Step = OnStructure(Pass::Judge, domains::narrow);
 const CHAINS: Step = OnStructure(Pass::Counting, counting::chains::run);
 const SPARE_DOMAINS: Step = OnStructure(Pass::Eliminate, eliminate::spare_domains);
+/// Elimination writes out the parities that were built from gates.
+const LATE_PARITY: Step = Call(Pass::Parity, |s, b| parity::run(s, b, &Structure::default()));
 
-#[rustfmt::skip]
 const OPENING: &Plan = &[
-    (SWEEP, 4), (PARITY, 100), (COUNTING, 100), (SAT, 2), (BREAK_SYMMETRY, 600),
-    (PEEK_AT_VALUES, 20), (DECIDE_DOMAINS, 10), (NARROW_DOMAINS, 10), (SPARE_DOMAINS, 40), (CHAINS, 100),
-    (TABLES, 1), (DIAGRAMS, 1),
+    (SWEEP, |t| t.cnf_sweep),
+    (PARITY, |t| t.cnf_parity),
+    (COUNTING, |t| t.cnf_counting),
+    (SAT, |t| t.cnf_sat),
+    (BREAK_SYMMETRY, |t| t.cnf_symmetry),
+    (PEEK_AT_VALUES, |t| t.cnf_peek_values),
+    (DECIDE_DOMAINS, |t| t.cnf_judge_values),
+    (NARROW_DOMAINS, |t| t.cnf_judge_values),
+    (SPARE_DOMAINS, |t| t.cnf_spare),
+    (CHAINS, |t| t.cnf_chains),
+    (NARROWEST, |t| t.cnf_judge),
+    (DIAGRAMS, |t| t.cnf_judge),
 ];
 /// Fixing a few values gives these their start: while values are alike, no one of them can fail.
-const AFTER_SYMMETRY: &Plan = &[(COUNTING, 60), (PEEK_AT_VALUES, 10)];
-const ROUND: &Plan = &[(GATES, 4), (PEEK, 4), (SHRINK, 100), (VIVIFY, 4), (NARROW, 1), (GROUPS, 1)];
-/// Elimination writes out the parities that were built from gates.
-const ENDING: &Plan = &[(LATE_PARITY, 20), (WALK, 4), (DIAGRAMS, 2), (SAT, 12)];
-const LATE_PARITY: Step = Call(Pass::Parity, |s, b| parity::run(s, b, &Structure::default()));
+const AFTER_SYMMETRY: &Plan =
+    &[(COUNTING, |t| t.symmetry_counting), (PEEK_AT_VALUES, |t| t.symmetry_peek)];
+const ROUND: &Plan = &[
+    (GATES, |t| t.cnf_gates),
+    (PEEK, |t| t.cnf_peek),
+    (SHRINK, |t| t.cnf_eliminate),
+    (VIVIFY, |t| t.cnf_vivify),
+];
+const ENDING: &Plan = &[
+    (LATE_PARITY, |t| t.cnf_late_parity),
+    (WALK, |t| t.cnf_walk),
+    (DIAGRAMS, |t| t.cnf_late_judge),
+    (SAT, |t| t.cnf_late_sat),
+];
 
 impl Schedule<'_, '_, '_> {
     pub(super) fn simplify_cnf(&mut self) {
@@ -48,7 +64,7 @@ impl Schedule<'_, '_, '_> {
     fn break_symmetry(&mut self, steps: u64) -> bool {
         // Local search finds a model more easily among all its symmetric copies.
         if self.size() <= self.tunables.symmetry_literals {
-            self.follow(&[(WALK, 4)]);
+            self.follow(&[(WALK, |t| t.cnf_walk)]);
         }
         let (end, mut changed) = (self.runner.spent() + steps, false);
         for _ in 0..self.tunables.symmetry_rounds {
@@ -65,17 +81,5 @@ impl Schedule<'_, '_, '_> {
             }
         }
         changed
-    }
-
-    fn peek_at_values(&mut self, steps: u64) -> bool {
-        self.equivalence_due = 0;
-        self.repeat(steps, |this, left| {
-            this.runner.run(Pass::Peek, left, |store, budget| {
-                let structure = this.findings.structure(store, budget);
-                if !structure.domains.is_empty() {
-                    this.peeker.run(store, budget, structure);
-                }
-            })
-        })
     }
 }

@@ -4,18 +4,19 @@
 //! `qbf.rs` hold the plans. This file holds what follows them, and the steps that both take.
 
 mod cnf;
+mod expansion;
 mod qbf;
 mod refinement;
 
 use super::Pass;
-use super::passes::judge::decide::{self, STRATEGIES};
-use super::passes::judge::{group, narrow};
+use super::passes::judge::diagrams::{self, STRATEGIES};
+use super::passes::judge::domains;
 use super::passes::peek::Peeker;
 use super::passes::*;
 use super::runner::Runner;
 use crate::budget::Budget;
-use crate::store::{Excerpt, Store};
-use crate::structure::Structure;
+use crate::store::{Kind, Store};
+use crate::structure::{self, Structure};
 use crate::tunables::Tunables;
 use Step::*;
 
@@ -29,34 +30,25 @@ enum Step {
     Compound(fn(&mut Schedule, u64) -> bool),
 }
 
-/// Steps, each with its budget in units. A unit is one to two million steps, by the formula's size.
-type Plan = [(Step, u64)];
+/// Steps, each with the tunable that gives its budget in units. A unit is one to two million steps, by
+/// the formula's size.
+type Plan = [(Step, fn(&Tunables) -> usize)];
 
 const MILLION: u64 = 1_000_000;
-/// After a search for equivalences that found none, the other passes work this many times as long.
-const EQUIVALENCE_PAUSE: u64 = 8;
-/// The units for blocked clauses in a large formula, after a search that did not pay.
-const BLOCKED_TRIAL: u64 = 2;
-
-/// The most steps of one search for structure, however much it finds.
-const SEARCH_STEPS: u64 = 8 * MILLION;
-const SEARCH_STEPS_PER_LITERAL: u64 = 40;
 
 const SAT: Step = Call(Pass::Sat, sat::run);
 const WALK: Step = Call(Pass::Walk, walk::run);
 const VIVIFY: Step = Call(Pass::Vivify, vivify::run);
-const TABLES: Step = Call(Pass::Judge, group::decide);
-const NARROW: Step = Call(Pass::Judge, narrow::run);
-const GROUPS: Step = Call(Pass::Judge, group::run);
-const DIAGRAMS: Step = Call(Pass::Judge, |s, b| decide::run(s, b, &STRATEGIES[..2]));
+const NARROWEST: Step = Call(Pass::Judge, |s, b| diagrams::run(s, b, &STRATEGIES[..1]));
+const DIAGRAMS: Step = Call(Pass::Judge, |s, b| diagrams::run(s, b, &STRATEGIES[1..3]));
+const NARROW_DOMAINS: Step = OnStructure(Pass::Judge, domains::narrow);
 const PARITY: Step = OnStructure(Pass::Parity, parity::run);
 const COUNTING: Step = OnStructure(Pass::Counting, counting::run);
 const SYMMETRY: Step = OnStructure(Pass::Symmetry, symmetry::run);
 const GATES: Step = Compound(|schedule, steps| schedule.merge_gates(steps));
 const PEEK: Step = Compound(|schedule, steps| schedule.peek(steps));
 const SHRINK: Step = Compound(|schedule, steps| schedule.shrink(steps));
-/// The input's XOR lines are known whole only until the first change.
-const XOR_LINES: &Plan = &[(Call(Pass::Parity, parity::run_on_xor_lines), 100)];
+const PEEK_AT_VALUES: Step = Compound(|schedule, steps| schedule.peek_at_values(steps));
 
 struct Schedule<'s, 'r, 'a> {
     runner: &'s mut Runner<'r, 'a>,
@@ -76,41 +68,33 @@ struct Schedule<'s, 'r, 'a> {
     input: Option<refinement::Input>,
 }
 
-/// The structure that was last found, so that passes share one search while nothing changes.
+/// When the clauses were last searched for structure, and the layout that passes share while nothing changes.
 #[derive(Default)]
 struct Findings {
+    /// The store's count of changes at the last search.
+    searched_at: Option<u64>,
     structure: Structure,
-    /// The version of the store that it is of.
+    /// The version of the store that the structure is of.
     version: Option<(u64, u64)>,
-    /// Whether the last search found next to nothing. Later ones are then not made.
-    is_barren: bool,
 }
 
 impl Findings {
-    /// The first pass to ask pays for the search, with up to half its steps.
-    fn structure(&mut self, store: &Store, budget: &mut Budget) -> &Structure {
-        let is_large = budget.tunables().is_large(store.literal_count());
-        if is_large && self.version.is_none() && !self.is_barren {
-            self.is_barren = !excerpt_has_structure(store, budget);
+    /// The store keeps what is found, so a search is made again only once much has changed. The first
+    /// pass to ask then pays for it, with up to half its steps.
+    fn structure(&mut self, store: &mut Store, budget: &mut Budget) -> &Structure {
+        let tunables = budget.tunables();
+        let enough = (tunables.structure_change * store.clause_count()) as u64;
+        if self.searched_at.is_none_or(|then| 100 * store.changes().abs_diff(then) > enough) {
+            let most = tunables.structure_steps + tunables.structure_price * store.literal_count();
+            budget.lend((most as u64).min(budget.left() / 2), |b| structure::search(store, b));
+            (self.searched_at, self.version) = (Some(store.changes()), None);
         }
-        if !self.is_barren && self.version != Some(store.version()) {
-            let most = SEARCH_STEPS + SEARCH_STEPS_PER_LITERAL * store.literal_count() as u64;
-            let found =
-                budget.lend(most.min(budget.left() / 2), |budget| Structure::find(store, budget));
-            self.is_barren = !found.is_substantial(store, budget.tunables());
-            self.structure = if self.is_barren { Structure::default() } else { found };
+        if self.version != Some(store.version()) {
+            self.structure = Structure::of(store, budget);
             self.version = Some(store.version());
         }
         &self.structure
     }
-}
-
-/// Whether a large formula looks worth a search for structure, which first indexes all its clauses.
-fn excerpt_has_structure(store: &Store, budget: &mut Budget) -> bool {
-    Excerpt::sample(store, budget).is_some_and(|excerpt| {
-        let found = budget.lend(budget.left() / 8, |budget| Structure::find(&excerpt, budget));
-        found.is_substantial(&excerpt, budget.tunables())
-    })
 }
 
 pub fn run(runner: &mut Runner) {
@@ -130,13 +114,12 @@ pub fn run(runner: &mut Runner) {
         runner,
     };
     schedule.keep_input();
-    if schedule.runner.store().has_xors() {
-        schedule.follow(XOR_LINES);
-    }
+    let has_xor_lines = schedule.knows(|kind| matches!(kind, Kind::Parity { .. }));
+    schedule.spell_out_values();
     schedule.cheap();
     match schedule.runner.store().universal_count() {
         0 => schedule.simplify_cnf(),
-        _ => schedule.simplify_qbf(),
+        _ => schedule.simplify_qbf(has_xor_lines),
     }
     schedule.finish();
 }
@@ -146,18 +129,34 @@ impl Schedule<'_, '_, '_> {
         self.runner.store().literal_count()
     }
 
+    fn knows(&self, is_wanted: impl Fn(Kind) -> bool) -> bool {
+        self.runner.store().constraints().any(|constraint| is_wanted(constraint.kind))
+    }
+
+    /// This serves the passes on domains, and counts as the first of them that may run.
+    fn spell_out_values(&mut self) {
+        let passes = [Pass::Counting, Pass::Symmetry, Pass::Peek, Pass::Judge];
+        if let Some(&pass) =
+            passes.iter().find(|&&pass| self.runner.options().passes.contains(pass))
+            && self.knows(|kind| matches!(kind, Kind::Bits { .. }))
+        {
+            self.runner.run(pass, self.tunables.values_steps as u64 * self.wide_unit, values::run);
+        }
+    }
+
     fn follow(&mut self, plan: &Plan) {
         for &(step, units) in plan {
             // Reasoning on structure cannot be resumed, and gives up by itself where it finds nothing.
             let unit = if matches!(step, OnStructure(..)) { self.wide_unit } else { self.unit };
-            self.take(step, units * unit);
+            self.take(step, units(self.tunables) as u64 * unit);
         }
     }
 
     /// Repeats a plan while it takes off enough, with half the budget each time. A step that
     /// changed nothing gets a quarter.
     fn rounds(&mut self, plan: &Plan) {
-        let mut budgets: Vec<u64> = plan.iter().map(|(_, units)| units * self.unit).collect();
+        let mut budgets: Vec<u64> =
+            plan.iter().map(|(_, units)| units(self.tunables) as u64 * self.unit).collect();
         for _ in 0..self.tunables.schedule_rounds {
             let before = self.size();
             for (&(step, _), steps) in plan.iter().zip(&mut budgets) {
@@ -191,6 +190,7 @@ impl Schedule<'_, '_, '_> {
     /// Takes a step, and then runs the cheap passes. Returns whether the step changed anything.
     fn take(&mut self, step: Step, steps: u64) -> bool {
         let changed = match step {
+            _ if steps == 0 => false,
             Call(pass, work) => self.runner.run(pass, steps, work),
             OnStructure(pass, work) => self.runner.run(pass, steps, |store, budget| {
                 let structure = self.findings.structure(store, budget);
@@ -222,6 +222,18 @@ impl Schedule<'_, '_, '_> {
         })
     }
 
+    fn peek_at_values(&mut self, steps: u64) -> bool {
+        self.equivalence_due = 0;
+        self.repeat(steps, |this, left| {
+            this.runner.run(Pass::Peek, left, |store, budget| {
+                let structure = this.findings.structure(store, budget);
+                if !structure.domains.is_empty() {
+                    this.peeker.run(store, budget, structure);
+                }
+            })
+        })
+    }
+
     /// Variable elimination and blocked clauses in turn, with a quarter of the steps for the latter.
     fn shrink(&mut self, steps: u64) -> bool {
         let excess = self.excess;
@@ -236,7 +248,8 @@ impl Schedule<'_, '_, '_> {
         let (size, start) = (self.size(), self.runner.spent());
         let setup = blocked::setup(self.runner.store()) as u64;
         let is_on_trial = self.tunables.is_large(size) && !self.blocked_pays;
-        let steps = if is_on_trial { steps.min(setup + BLOCKED_TRIAL * self.unit) } else { steps };
+        let trial = setup + self.tunables.blocked_trial as u64 * self.unit;
+        let steps = if is_on_trial { steps.min(trial) } else { steps };
         let changed = self.runner.run(Pass::Blocked, steps, blocked::run);
         self.blocked_pays = changed && self.has_paid(size, self.runner.spent() - start);
         changed
@@ -266,14 +279,14 @@ impl Schedule<'_, '_, '_> {
     }
 
     fn cheap(&mut self) {
-        // Enough to rewrite the whole formula several times.
-        let steps = 10 * MILLION + 30 * self.size() as u64;
+        let steps = (self.tunables.cheap_steps + self.tunables.cheap_price * self.size()) as u64;
+        let subsuming = self.tunables.subsume_steps as u64 * self.unit;
         let end = self.runner.spent() + 2 * steps;
         while self.runner.spent() < end
             && (self.runner.run(Pass::Units, steps, units::run)
                 | self.runner.run(Pass::Pure, steps, pure::run)
                 | self.equivalences(steps)
-                || self.runner.run(Pass::Subsume, 12 * self.unit, subsume::run))
+                || self.runner.run(Pass::Subsume, subsuming, subsume::run))
         {}
     }
 
@@ -285,7 +298,7 @@ impl Schedule<'_, '_, '_> {
             && self.runner.run(Pass::Equivalence, steps, equivalence::run);
         let cost = self.runner.spent() - before;
         if !changed && cost > MILLION {
-            self.equivalence_due = before + EQUIVALENCE_PAUSE * cost;
+            self.equivalence_due = before + self.tunables.equivalence_pause as u64 * cost;
         }
         changed
     }

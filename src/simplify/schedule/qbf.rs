@@ -10,39 +10,65 @@ use crate::formula::Verdict;
 
 const OUTWARD: Step = Call(Pass::Outward, outward::run);
 const QRAT: Step = Call(Pass::Qrat, qrat::run);
-const OTHER_DIAGRAMS: Step = Call(Pass::Judge, |s, b| decide::run(s, b, &STRATEGIES[2..]));
+const OTHER_DIAGRAMS: Step = Call(Pass::Judge, |s, b| diagrams::run(s, b, &STRATEGIES[3..]));
 const REFINE_INPUT: Step = Compound(|schedule, steps| schedule.refine(Forms::Input, steps));
 const REFINE: Step = Compound(|schedule, steps| schedule.refine(Forms::Present, steps));
 const EXPAND: Step = Compound(|schedule, steps| schedule.expand(steps));
 const LOOSEN: Step = Compound(|schedule, steps| schedule.loosen(steps));
 
-const OPENING: &Plan = &[(PARITY, 2), (COUNTING, 2), (SAT, 2), (TABLES, 1), (DIAGRAMS, 3)];
-const SHORT_RACE: &Plan = &[(REFINE_INPUT, 8)];
-const LONG_RACE: &Plan = &[(REFINE_INPUT, 56)];
-/// With few blocks, more steps go on deciding more. With many they seldom do.
-const LONG_SHALLOW_RACE: &Plan = &[(REFINE_INPUT, 120)];
-const MOST_SHALLOW_BLOCKS: u64 = 3;
-#[rustfmt::skip]
-const ROUND: &Plan = &[
-    (GATES, 10), (PEEK, 15), (GATES, 5), (OUTWARD, 5), (SHRINK, 50), (PEEK, 8),
-    (VIVIFY, 8), (QRAT, 12), (NARROW, 4), (GROUPS, 4), (SHRINK, 20),
+const XOR_LINES: &Plan = &[(PARITY, |t| t.qbf_xor_lines)];
+const OPENING: &Plan = &[
+    (PARITY, |t| t.qbf_structure),
+    (COUNTING, |t| t.qbf_structure),
+    (SAT, |t| t.qbf_sat),
+    (NARROWEST, |t| t.qbf_narrow),
+    (DIAGRAMS, |t| t.qbf_judge),
 ];
-const ATTEMPTS: &Plan = &[(SAT, 16), (WALK, 1), (REFINE, 4), (DIAGRAMS, 24)];
-const ENDING: &Plan = &[(OTHER_DIAGRAMS, 6), (SYMMETRY, 4), (EXPAND, 150), (LOOSEN, 120)];
-const AFTER_EXPANSION: &Plan = &[(DIAGRAMS, 3), (SAT, 3)];
-const AFTER_LOOSENING: &Plan = &[(VIVIFY, 15), (QRAT, 10), (SHRINK, 15)];
+const SHORT_RACE: &Plan = &[(REFINE_INPUT, |t| t.refine_short)];
+const LONG_RACE: &Plan = &[(REFINE_INPUT, |t| t.refine_long)];
+/// With few blocks, more steps go on deciding more. With many they seldom do.
+const LONG_SHALLOW_RACE: &Plan = &[(REFINE_INPUT, |t| t.refine_long_shallow)];
+const ON_DOMAINS: &Plan =
+    &[(PEEK_AT_VALUES, |t| t.qbf_structure), (NARROW_DOMAINS, |t| t.qbf_structure)];
+const ROUND: &Plan = &[
+    (GATES, |t| t.qbf_gates),
+    (PEEK, |t| t.qbf_peek),
+    (GATES, |t| t.qbf_gates / 2),
+    (OUTWARD, |t| t.qbf_outward),
+    (SHRINK, |t| t.qbf_eliminate),
+    (PEEK, |t| t.qbf_peek.div_ceil(2)),
+    (VIVIFY, |t| t.qbf_vivify),
+    (QRAT, |t| t.qbf_qrat),
+    (SHRINK, |t| t.qbf_eliminate_again),
+];
+const ATTEMPTS: &Plan = &[
+    (SAT, |t| t.qbf_late_sat),
+    (WALK, |t| t.qbf_walk),
+    (REFINE, |t| t.refine_simplified),
+    (DIAGRAMS, |t| t.qbf_late_judge),
+];
+const ENDING: &Plan = &[
+    (OTHER_DIAGRAMS, |t| t.qbf_other_orders),
+    (SYMMETRY, |t| t.qbf_symmetry),
+    (EXPAND, |t| t.expand_steps),
+    (LOOSEN, |t| t.loosen_steps),
+];
+const AFTER_LOOSENING: &Plan =
+    &[(VIVIFY, |t| t.loosen_tidy), (QRAT, |t| t.loosen_qrat), (SHRINK, |t| t.loosen_tidy)];
 /// For a QBF whose universals are all gone.
-const REMAINDER: &Plan = &[(WALK, 3), (SAT, 40)];
+const REMAINDER: &Plan = &[(WALK, |t| t.qbf_remainder_walk), (SAT, |t| t.qbf_remainder_sat)];
 /// For finding a formula true by steps that a map could not undo.
-const UNPROTECTED: &Plan = &[(QRAT, 8), (EXPAND, 150)];
+const UNPROTECTED: &Plan = &[(QRAT, |t| t.qbf_unprotected), (EXPAND, |t| t.expand_steps)];
 
 impl Schedule<'_, '_, '_> {
-    pub(super) fn simplify_qbf(&mut self) {
+    pub(super) fn simplify_qbf(&mut self, has_xor_lines: bool) {
+        self.follow(if has_xor_lines { XOR_LINES } else { &[] });
         self.follow(OPENING);
         let is_large = self.size() > self.tunables.refine_early;
-        let is_shallow = self.runner.store().size().blocks <= MOST_SHALLOW_BLOCKS;
+        let is_shallow = self.runner.store().size().blocks <= self.tunables.refine_shallow as u64;
         let long_race = if is_shallow { LONG_SHALLOW_RACE } else { LONG_RACE };
         self.follow(if is_large { long_race } else { SHORT_RACE });
+        self.follow(ON_DOMAINS);
         self.rounds(ROUND);
         self.follow(ATTEMPTS);
         self.follow(if is_large { &[] } else { long_race });
@@ -97,49 +123,5 @@ impl Schedule<'_, '_, '_> {
             self.expand(steps);
         }
         changed
-    }
-
-    /// Expands universals while the formula stays within a few times its size, and goes back to the
-    /// last point at which it was not much larger than its smallest, or had no universals.
-    fn expand(&mut self, steps: u64) -> bool {
-        let end = self.runner.spent() + steps;
-        let (mut smallest, mut kept) = (self.size(), false);
-        let most = self.tunables.expand_factor * smallest + self.tunables.expand_literals;
-        let slack = if self.excess == 0 { 8 } else { 2 };
-        let (mut last_good, mut last_good_at, mut in_vain) = (None, self.runner.spent(), 0);
-        let worthwhile = 1..=self.tunables.expand_many;
-        while self.runner.spent() < end
-            && worthwhile.contains(&self.runner.store().universal_count())
-        {
-            // Expansions that do not pay are worth a long run only if it may end with no universal.
-            let is_costly = self.runner.spent() - last_good_at > steps / 10;
-            if (in_vain >= self.tunables.expand_patience || is_costly)
-                && self.runner.store().universal_count() > self.tunables.expand_few
-            {
-                break;
-            }
-            in_vain += 1;
-            last_good = last_good.or_else(|| self.runner.attempt());
-            let (room, batch) = (most.saturating_sub(self.size()), self.size() / 8);
-            if last_good.is_none()
-                || !self.runner.run(Pass::Expand, steps, |s, b| expand::run(s, b, room, batch))
-            {
-                break;
-            }
-            self.cheap();
-            self.take(SHRINK, steps / 8);
-            if self.size() <= smallest + smallest / slack
-                || self.runner.store().universal_count() == 0
-            {
-                (smallest, kept) = (smallest.min(self.size()), true);
-                (last_good_at, in_vain) = (self.runner.spent(), 0);
-                last_good.take().into_iter().for_each(|attempt| self.runner.keep(attempt));
-            }
-        }
-        last_good.into_iter().for_each(|attempt| self.runner.take_back(attempt));
-        if kept {
-            self.follow(AFTER_EXPANSION);
-        }
-        kept
     }
 }

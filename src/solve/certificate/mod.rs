@@ -11,7 +11,6 @@ mod script;
 mod strategy;
 mod transfer;
 
-pub use script::Certificate;
 use script::{Lemmas, Script};
 
 use super::abstraction::{Abstraction, Style};
@@ -19,20 +18,23 @@ use super::circuit::{Encoding, FALSE};
 use super::extraction::Extraction;
 use super::game::{Evidence, Game, Outcome, Step};
 use super::problem::Problem;
+use crate::budget::Limits;
 use crate::formula::{HashMap, Lit, Var};
 use crate::sat::{Allowance, Needed};
+use crate::store::Derivation;
 use strategy::Strategy;
 
 /// A proof of the outcome, unless the allowance runs out. The SAT calls that it rests on are made
 /// again, with a trace, so the search itself carries no proof.
-pub fn certify(
+pub fn certify<'l>(
     problem: &Problem,
     extraction: &Extraction,
     outcome: Outcome,
     allowance: &mut Allowance,
-) -> Option<Certificate> {
+    limits: &'l Limits,
+) -> Option<Derivation<'l>> {
     let Outcome { mut game, truth, opening, evidence } = outcome;
-    let mut script = Script::new(problem.levels.len());
+    let mut script = Script::new(Derivation::new(problem.levels.len(), limits));
     match evidence {
         Evidence::Steps(steps) if truth => {
             prove_truth(problem, extraction, &mut game, &steps, &mut script, allowance)?;
@@ -52,7 +54,7 @@ pub fn certify(
             abstraction.open_with(&opening);
             let again = abstraction.advance(allowance)?;
             assert_eq!(again, truth, "two procedures disagree");
-            return certify(problem, extraction, abstraction.end(truth), allowance);
+            return certify(problem, extraction, abstraction.end(truth), allowance, limits);
         }
     }
     Some(script.finish())

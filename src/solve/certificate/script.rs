@@ -1,64 +1,15 @@
-//! The steps of a proof while it is being put together.
+//! Writes clauses over the wires of a circuit into a derivation, with the definitions of their gates.
 
 use smallvec::SmallVec;
 
-use crate::certify::Proof;
 use crate::formula::{Clauses, HashMap, Lit, Var};
-use crate::solve::circuit::{Circuit, FALSE, TRUE};
+use crate::solve::circuit::Circuit;
+use crate::store::Derivation;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     Add,
     Delete,
-    /// Strikes out the first literal.
-    Reduce,
-}
-
-/// A whole QRAT proof, but for the empty clause of a refutation. A pivot comes first in its clause.
-pub struct Certificate {
-    clauses: Clauses,
-    kinds: Vec<Kind>,
-    /// The variables from this one on are the proof's own.
-    first_fresh: usize,
-}
-
-impl Certificate {
-    /// Writes the steps, with the problem's literals under `name` and fresh variables above
-    /// `last_name`. Returns whether there were enough numbers for them.
-    pub fn write(&self, proof: &mut Proof, name: impl Fn(Lit) -> Lit, mut last_name: u32) -> bool {
-        let mut fresh: Vec<Option<Var>> = Vec::new();
-        let (mut named, mut reduced) = (Vec::new(), Clauses::default());
-        for (at, clause) in self.clauses.iter().enumerate() {
-            for &lit in clause {
-                let Some(own) = lit.var().index().checked_sub(self.first_fresh) else {
-                    named.push(name(lit));
-                    continue;
-                };
-                fresh.resize(fresh.len().max(own + 1), None);
-                if fresh[own].is_none() {
-                    last_name += 1;
-                    fresh[own] = Var::new(last_name);
-                }
-                let Some(var) = fresh[own] else { return false };
-                named.push(var.lit(lit.is_positive()));
-            }
-            match self.kinds[at] {
-                Kind::Add => proof.add(named.drain(..)),
-                Kind::Delete => proof.delete(named.drain(..)),
-                Kind::Reduce => {
-                    // A checker can search the paths of one literal once for all its clauses.
-                    reduced.push(&named);
-                    let goes_on = self.kinds.get(at + 1) == Some(&Kind::Reduce)
-                        && self.clauses.get(at + 1)[0] == clause[0];
-                    if !goes_on {
-                        proof.reduce(named[0], &std::mem::take(&mut reduced));
-                    }
-                    named.clear();
-                }
-            }
-        }
-        true
-    }
 }
 
 /// Clauses that are learnt, each by unit propagation from those before, and perhaps forgotten.
@@ -96,8 +47,8 @@ impl Lemmas {
 }
 
 /// Takes clauses over wires, constants among them, and defines each gate before it is mentioned.
-pub struct Script {
-    certificate: Certificate,
+pub struct Script<'l> {
+    derivation: Derivation<'l>,
     /// The definitions of variables that are not gates.
     declared: HashMap<Var, Clauses>,
     /// The variables that have been defined, in order, and the same as a table.
@@ -105,15 +56,14 @@ pub struct Script {
     is_defined: Vec<bool>,
 }
 
-impl Script {
-    pub fn new(first_fresh: usize) -> Script {
-        let (clauses, kinds, declared, defined, is_defined) = Default::default();
-        let certificate = Certificate { clauses, kinds, first_fresh };
-        Script { certificate, declared, defined, is_defined }
+impl<'l> Script<'l> {
+    pub fn new(derivation: Derivation<'l>) -> Script<'l> {
+        let (declared, defined, is_defined) = Default::default();
+        Script { derivation, declared, defined, is_defined }
     }
 
-    pub fn finish(self) -> Certificate {
-        self.certificate
+    pub fn finish(self) -> Derivation<'l> {
+        self.derivation
     }
 
     /// Gives a variable clauses that are to define it, if it is ever mentioned. Each starts with it
@@ -132,7 +82,7 @@ impl Script {
 
     /// Strikes the first literal out of a clause that was added.
     pub fn reduce(&mut self, clause: &[Lit]) {
-        self.push(Kind::Reduce, clause);
+        self.derivation.reduce(clause, 1);
     }
 
     /// Learns and forgets the lemmas.
@@ -195,13 +145,10 @@ impl Script {
         }
     }
 
-    /// Writes a step without its false constants, unless the clause has a true one.
     fn push(&mut self, kind: Kind, clause: &[Lit]) {
-        if !clause.contains(&TRUE) {
-            let Certificate { clauses, kinds, .. } = &mut self.certificate;
-            clauses.lits.extend(clause.iter().filter(|&&wire| wire != FALSE));
-            clauses.end_clause();
-            kinds.push(kind);
+        match kind {
+            Kind::Add => self.derivation.lemma(clause),
+            Kind::Delete => self.derivation.delete(clause),
         }
     }
 }

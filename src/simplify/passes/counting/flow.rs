@@ -47,6 +47,16 @@ impl Network {
         Network { rows, columns, row_of }
     }
 
+    /// The true literals that the rows need together.
+    pub fn need(&self) -> usize {
+        self.rows.iter().map(|row| row.count).sum()
+    }
+
+    /// Those that the columns allow.
+    pub fn room(&self) -> usize {
+        self.columns.iter().map(|column| column.count).sum()
+    }
+
     /// The literals of the columns that are in no row.
     pub fn outsiders(&self) -> impl Iterator<Item = Lit> {
         let lits = self.columns.iter().flat_map(|column| &column.lits);

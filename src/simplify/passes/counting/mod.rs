@@ -17,10 +17,6 @@ use crate::structure::Structure;
 use flow::{Flow, Network};
 use networks::Grower;
 
-/// A counted literal weighs this many of the formula's in the patience for growing networks. An exact
-/// count can be a row or a column, and both must get their try.
-const GROWING: usize = 100;
-
 pub fn run(store: &mut Store, budget: &mut Budget, structure: &Structure) {
     let mut struck = HashSet::default();
     // Exclusions that took propagation may cut across the plain ones, so those get a try alone.
@@ -30,8 +26,9 @@ pub fn run(store: &mut Store, budget: &mut Budget, structure: &Structure) {
             let Some(mut grower) = Grower::new(store, structure, with_encoded, budget) else {
                 return;
             };
-            let mut patience =
-                Patience::for_looking(store.literal_count() + GROWING * grower.size(), budget);
+            // An exact count can be a row or a column, and both must get their try.
+            let counted = budget.tunables().counting_patience * grower.size();
+            let mut patience = Patience::for_looking(store.literal_count() + counted, budget);
             while let Some(before) = patience.begin(budget).filter(|_| !store.is_done())
                 && let Some(network) = grower.next(store, budget)
             {
@@ -62,11 +59,13 @@ fn settle(
 ) -> bool {
     let Some(flow) = Flow::largest(network, budget) else { return false };
     if let Some(violator) = flow.violator() {
+        assert!(violator.need() > violator.room(), "the rows need more than the columns allow");
         return store
             .refute_by(&[], budget.limits(), |derivation| proof::sum(derivation, &violator));
     }
     let changes = store.changes();
     for mut hall_set in flow.hall_sets(budget) {
+        assert_eq!(hall_set.need(), hall_set.room(), "the rows fill the columns");
         hall_set.retain_outsiders(|lit| struck.insert(lit));
         let units: Clauses = hall_set.outsiders().map(|lit| [!lit]).collect();
         if !units.is_empty() && !store.is_done() {

@@ -9,8 +9,8 @@
 use std::collections::VecDeque;
 
 use super::flow::{Line, Network};
-use crate::formula::{HashMap, Lit};
-use crate::store::derivation::{Derivation, FALSE, TRUE};
+use crate::formula::{FALSE, HashMap, Lit, TRUE};
+use crate::store::Derivation;
 
 /// The most digits at a time. Counters are defined by recursion, and longer ones never fit a proof.
 const MOST_DIGITS: usize = 2000;

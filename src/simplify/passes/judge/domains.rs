@@ -1,24 +1,25 @@
 //! Judgements on whole variables: tables over domains, with `k` counting those variables.
 //!
-//! Bucket elimination decides a problem whose width is small once each domain counts as one. In a
-//! wider problem, the variables around a domain are eliminated in the same way, which may strike out
-//! some of its values. The tables are those of the exact methods. All is implied by the matrix.
+//! Elimination decides a problem whose width is small once each domain counts as one. In a wider
+//! problem, the variables around a domain are eliminated in the same way, which may strike out some of
+//! its values. Universals count as existential there, so all is implied by the matrix.
 //!
-//! In a proof, a judgement is a clause for each tuple that it forbids. With a tuple assumed, each value
-//! of the eliminated variable falsifies a clause of its premises.
+//! In a proof, a judgement is a clause for each tuple that it forbids. With a tuple assumed, any values
+//! of the variables that were projected away falsify a clause of its premises.
 
 use std::collections::BTreeMap;
 
+use bumpalo::Bump;
+
 use crate::budget::{Budget, Patience, cost};
+use crate::elimination::{Choice, Elimination, Halt, Position, Rule, TupleLists};
 use crate::formula::{Clauses, HashMap, Lit};
-use crate::qcsp::{Constraint, Value, Variable};
-use crate::store::derivation::Derivation;
-use crate::store::{ClauseId, Store};
+use crate::qcsp::{Value, Variable};
+use crate::relation::tuples::product;
+use crate::store::{ClauseId, Derivation, Level, Store};
 use crate::structure::view::Values;
 use crate::structure::{Structure, View};
 
-/// The steps that a join takes for each value of each tuple.
-const JOIN: u64 = 4;
 /// With fewer variables, a judgement shows no more than arc consistency.
 const FEWEST_VARIABLES: usize = 3;
 
@@ -27,24 +28,14 @@ pub fn decide(store: &mut Store, budget: &mut Budget, structure: &Structure) {
     if structure.domains.is_empty() || store.universal_count() > 0 {
         return;
     }
-    let view = View::new(store, &structure.domains);
-    let Some(order) = view.elimination_order(budget.tunables().judge_width, budget) else { return };
-    let (atoms, too_wide) =
-        view.constraints(store.clauses(), budget.tunables().judge_tuples as u64, budget);
-    let Some(trace) =
-        too_wide.is_empty().then(|| Trace::new(view, atoms, &order, budget)).flatten()
-    else {
-        return;
-    };
-    match trace.live.iter().copied().find(|&at| trace.judgements[at].constraint.is_empty()) {
-        Some(empty) => {
-            _ = store.refute_by(&[], budget.limits(), |proof| trace.prove(proof, &[empty]))
-        }
-        None if store.wants_truth() => {
-            let model = trace.model(view);
-            store.satisfy(&model);
-        }
-        None => {}
+    let (view, arena) = (View::new(store, &structure.domains), Bump::new());
+    let Some(order) = view.elimination_order(store.clauses(), budget) else { return };
+    let Some(trace) = Trace::new(view, store.clauses(), &order, 0, &arena, budget) else { return };
+    if trace.is_refutation {
+        let last = trace.elimination.trace.len() - 1;
+        store.refute_by(&[], budget.limits(), |proof| trace.prove(proof, &[last]));
+    } else if store.wants_truth() {
+        store.satisfy(&trace.model());
     }
 }
 
@@ -57,27 +48,25 @@ pub fn narrow(store: &mut Store, budget: &mut Budget, structure: &Structure) {
     domains.sort_by_key(|values| values.len());
     for values in domains {
         let Some(before) = patience.begin(budget).filter(|_| !store.is_done()) else { return };
-        let view = View::new(store, &structure.domains);
-        let target = view.variable(values[0].var());
-        let trace = neighbourhood(view, target, budget).and_then(|(mut order, ids)| {
-            let (atoms, _) =
-                view.constraints(ids.iter().map(|&id| store.clause(id)), u64::MAX, budget);
-            order.reverse();
-            order.pop();
-            Trace::new(view, atoms, &order, budget)
-        });
-        let changes = store.changes();
+        let (view, arena, changes) =
+            (View::new(store, &structure.domains), Bump::new(), store.changes());
+        let trace = neighbourhood(view, view.variable(values[0].var()), budget).and_then(
+            |(mut order, ids)| {
+                // The farthest variable goes first, and the target stays.
+                order.reverse();
+                Trace::new(view, ids.iter().map(|&id| store.clause(id)), &order, 1, &arena, budget)
+            },
+        );
         if let Some(trace) = trace {
-            let derived = |&at: &usize| trace.judgements[at].eliminated.is_some();
-            let ends: Vec<usize> = trace.live.iter().copied().filter(derived).collect();
+            let ends = trace.conclusions();
             let mut units: Vec<Vec<Lit>> = ends.iter().flat_map(|&at| trace.nogoods(at)).collect();
+            debug_assert!(units.iter().all(|unit| unit.len() <= 1), "only the target is left");
             units.sort_unstable();
             units.dedup();
             units.retain(|unit| !store.contains(unit));
             if !units.is_empty() {
-                store.add_derived(&Clauses::from_iter(units), budget.limits(), |proof| {
-                    trace.prove(proof, &ends)
-                });
+                let units = Clauses::from_iter(units);
+                store.add_derived(&units, budget.limits(), |proof| trace.prove(proof, &ends));
             }
         }
         patience.end(before, store.changes() != changes, budget);
@@ -121,136 +110,122 @@ fn neighbourhood(
     (scope.len() >= FEWEST_VARIABLES).then_some((scope, inside))
 }
 
-struct Judgement {
-    constraint: Constraint,
-    /// The variable that it was projected from, and the judgements that held that. An atom has none.
-    eliminated: Option<(Variable, Vec<usize>)>,
+/// An elimination that came to its end, or to an empty judgement.
+struct Trace<'a, 'l> {
+    elimination: Elimination<'a, 'l, TupleLists<'l>>,
+    is_refutation: bool,
+    /// The literals of the variable at each position.
+    values: Vec<Values>,
 }
 
-/// The judgements of an elimination, each after its premises.
-struct Trace {
-    judgements: Vec<Judgement>,
-    /// Those that are no premise.
-    live: Vec<usize>,
-    values: HashMap<Variable, Values>,
-}
-
-impl Trace {
-    /// Eliminates variables until a judgement is empty, unless a table or the steps grow too many.
-    fn new(
+impl<'a, 'l> Trace<'a, 'l> {
+    /// Eliminates the variables in their order, but for the last `kept`. The atoms may have no others.
+    fn new<'c>(
         view: View,
-        atoms: Vec<Constraint>,
+        atoms: impl Iterator<Item = &'c [Lit]>,
         order: &[Variable],
-        budget: &mut Budget,
-    ) -> Option<Trace> {
-        let mut trace =
-            Trace { judgements: Vec::new(), live: Vec::new(), values: HashMap::default() };
-        let turns: HashMap<Variable, usize> = order.iter().copied().zip(0..).collect();
-        // Each judgement waits with the first of its variables to go, or at the end.
-        let mut buckets: Vec<Vec<usize>> = vec![Vec::new(); order.len() + 1];
-        let file = |trace: &mut Trace, buckets: &mut [Vec<usize>], judgement: Judgement| {
-            let scope = judgement.constraint.scope();
-            scope.iter().for_each(|&v| _ = trace.values.entry(v).or_insert_with(|| view.values(v)));
-            let turn = scope.iter().filter_map(|variable| turns.get(variable)).min();
-            buckets[turn.copied().unwrap_or(order.len())].push(trace.judgements.len());
-            trace.judgements.push(judgement);
-        };
-        for constraint in atoms {
-            file(&mut trace, &mut buckets, Judgement { constraint, eliminated: None });
-        }
-        for (turn, &variable) in order.iter().enumerate() {
-            let premises = std::mem::take(&mut buckets[turn]);
-            let constraints = premises.iter().map(|&at| &trace.judgements[at].constraint);
-            let mut scope: Vec<Variable> =
-                constraints.clone().flat_map(Constraint::scope).copied().collect();
-            scope.sort_unstable();
-            scope.dedup();
-            let tuples = view.assignments(&scope);
-            let steps = tuples.saturating_mul(JOIN * (scope.len() * premises.len()) as u64);
-            if tuples > budget.tunables().judge_tuples as u64
-                || !budget.affords(steps as usize, 0)
-                || budget.is_exhausted()
-            {
-                return None;
-            }
-            let mut constraints = constraints.cloned();
-            let Some(first) = constraints.next() else { continue };
-            let joined = constraints.try_fold(first, |joined, next| joined.join(&next)).ok()?;
-            let constraint = joined.project(|other| other != variable);
-            // A proof needs the empty judgement on no variable, which any other soon leads to.
-            let is_empty = constraint.is_empty() && constraint.scope().is_empty();
-            file(
-                &mut trace,
-                &mut buckets,
-                Judgement { constraint, eliminated: Some((variable, premises)) },
-            );
-            if is_empty {
-                trace.live = vec![trace.judgements.len() - 1];
-                return Some(trace);
-            }
-        }
-        trace.live = std::mem::take(&mut buckets[order.len()]);
-        Some(trace)
+        kept: usize,
+        arena: &'a Bump,
+        budget: &mut Budget<'l>,
+    ) -> Option<Self> {
+        let positions: HashMap<Variable, Position> = order.iter().copied().zip(0..).collect();
+        let (rename, most) =
+            (|variable| Variable(positions[&variable]), budget.tunables().judge_tuples);
+        let (atoms, too_wide) = view.constraints(atoms, rename, most as u64, budget);
+        too_wide.is_empty().then_some(())?;
+        let blocks =
+            (0..order.len()).map(|at| (at + kept < order.len()).then_some(Level::OUTERMOST));
+        let (lists, width) = (
+            TupleLists(Budget::new(budget.limits(), budget.left())),
+            budget.tunables().judge_width,
+        );
+        let mut elimination =
+            Elimination::new(lists, arena, blocks.collect(), Choice::First, width);
+        let outcome = atoms.into_iter().try_for_each(|atom| elimination.add_atom(atom));
+        let outcome = outcome.and_then(|()| elimination.run());
+        budget.spend(elimination.algebra.0.spent() as usize);
+        (outcome != Err(Halt::GaveUp)).then(|| {
+            let values = order.iter().map(|&variable| view.values(variable)).collect();
+            Trace { elimination, is_refutation: outcome.is_err(), values }
+        })
+    }
+
+    /// The derived judgements that say all that was found.
+    fn conclusions(&self) -> Vec<usize> {
+        let trace = &self.elimination.trace;
+        let first = if self.is_refutation { trace.len() - 1 } else { 0 };
+        let is_conclusion =
+            |&at: &usize| trace[at].is_live && !matches!(trace[at].rule, Rule::Atom);
+        (first..trace.len()).filter(is_conclusion).collect()
+    }
+
+    /// The literals that say that these variables do not have these values.
+    fn against(&self, positions: &[Position], tuple: &[Value]) -> Vec<Lit> {
+        positions
+            .iter()
+            .zip(tuple)
+            .map(|(&at, &value)| !self.values[at as usize][value as usize])
+            .collect()
+    }
+
+    fn sizes(&self, positions: &[Position]) -> Vec<Value> {
+        positions.iter().map(|&at| self.values[at as usize].len() as Value).collect()
     }
 
     /// A clause against each tuple that a judgement forbids.
     fn nogoods(&self, at: usize) -> Vec<Vec<Lit>> {
-        let constraint = &self.judgements[at].constraint;
-        let against = |tuple: &[Value]| {
-            constraint
-                .scope()
-                .iter()
-                .zip(tuple)
-                .map(|(v, &value)| !self.values[v][value as usize])
-                .collect()
-        };
-        constraint.forbidden_tuples().iter().map(against).collect()
+        let judgement = &self.elimination.trace[at];
+        judgement
+            .set
+            .forbidden_tuples()
+            .iter()
+            .map(|row| self.against(judgement.scope, row))
+            .collect()
     }
 
-    /// States the nogoods of these judgements, and of all that they came from.
+    /// States the nogoods of these judgements, and of the projections that they came from. Those of an
+    /// atom are in the formula, and those of a mere join follow from its premises by propagation.
     fn prove(&self, derivation: &mut Derivation, goals: &[usize]) -> Option<()> {
-        let mut needed = vec![false; self.judgements.len()];
-        goals.iter().for_each(|&goal| needed[goal] = true);
-        for (at, judgement) in self.judgements.iter().enumerate().rev() {
-            let premises = judgement.eliminated.iter().flat_map(|(_, premises)| premises);
-            premises.for_each(|&premise| needed[premise] = needed[at]);
-        }
-        for (at, judgement) in self.judgements.iter().enumerate().filter(|&(at, _)| needed[at]) {
-            // An atom's clauses are in the formula already.
-            let Some((variable, _)) = &judgement.eliminated else { continue };
+        let needed = self.elimination.leading_to(goals);
+        for (at, judgement) in
+            self.elimination.trace.iter().enumerate().filter(|&(at, _)| needed[at])
+        {
+            let Rule::Join(_, _, gone @ [_, ..]) = judgement.rule else { continue };
             for nogood in self.nogoods(at) {
-                derivation.has_room()?;
-                for &value in &self.values[variable] {
-                    derivation.lemma(&[&nogood[..], &[!value]].concat());
+                // The cases for all these variables close those for all but the last, and so on.
+                for cases in (0..=gone.len()).rev().map(|count| &gone[..count]) {
+                    for tuple in product(&self.sizes(cases)) {
+                        derivation.has_room()?;
+                        derivation.lemma(&[&nogood[..], &self.against(cases, &tuple)].concat());
+                    }
                 }
-                derivation.lemma(&nogood);
             }
         }
         Some(())
     }
 
-    /// Chooses values from the last variable back, once all are eliminated with no empty judgement.
-    fn model(&self, view: View) -> Vec<Lit> {
-        let mut chosen: HashMap<Variable, Value> = HashMap::default();
-        for (variable, premises) in
-            self.judgements.iter().rev().filter_map(|j| j.eliminated.as_ref())
-        {
-            let found = (0..view.size(*variable)).any(|value| {
-                chosen.insert(*variable, value);
-                premises.iter().map(|&at| &self.judgements[at].constraint).all(|constraint| {
-                    constraint
-                        .allows(&constraint.scope().iter().map(|v| chosen[v]).collect::<Vec<_>>())
+    /// Chooses values from the last projection back, once all variables are eliminated.
+    fn model(&self) -> Vec<Lit> {
+        let (trace, mut chosen) = (&self.elimination.trace, vec![0; self.values.len()]);
+        for judgement in trace.iter().rev() {
+            let Rule::Join(first, second, gone) = judgement.rule else { continue };
+            let found = product(&self.sizes(gone)).any(|tuple| {
+                gone.iter().zip(tuple).for_each(|(&at, value)| chosen[at as usize] = value);
+                [first].into_iter().chain(second).map(|at| &trace[at]).all(|premise| {
+                    let row: Vec<Value> =
+                        premise.scope.iter().map(|&at| chosen[at as usize]).collect();
+                    premise.set.allows(&row)
                 })
             });
-            assert!(found, "the projection holds, so some value satisfies its premises");
+            assert!(found, "the projection holds, so some values satisfy its premises");
         }
-        let lits_of = |variable: Variable| {
-            let (values, chosen) =
-                (view.values(variable), chosen.get(&variable).copied().unwrap_or(0));
-            let lits = (0..).zip(values).map(move |(value, lit)| lit.negate_if(value != chosen));
-            lits.skip(usize::from(view.is_boolean(variable)))
-        };
-        view.variables().flat_map(lits_of).collect()
+        let mut model = Vec::new();
+        for (values, chosen) in self.values.iter().zip(chosen) {
+            model.extend((0..).zip(values).map(|(value, lit)| lit.negate_if(value != chosen)));
+        }
+        // Both values of a Boolean give the same literal.
+        model.dedup();
+        model
     }
 }
 

@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use crate::budget::{Budget, cost};
 use crate::formula::{Lit, Var};
 use crate::store::{ClauseId, Database};
+use crate::structure::{Domains, View};
 
 /// What strengthening a tie costs, which is a push on a heap, and what sorting a variable into its
 /// place does.
@@ -18,6 +19,8 @@ const INERTIA: f64 = 1e-3;
 /// How to place the variables, from the top of the diagrams down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Placement {
+    /// In an order of elimination that keeps every judgement within `judge.width`, if one is found.
+    Narrowest,
     /// By their numbers, in which encoders tend to follow the structure.
     Numbers,
     /// By quantifier block, and then by number.
@@ -36,7 +39,7 @@ pub fn place(
     ids: &[ClauseId],
     placement: Placement,
     budget: &mut Budget,
-) -> Vec<Var> {
+) -> Option<Vec<Var>> {
     let mut seen = vec![false; db.var_limit()];
     let lits = ids.iter().flat_map(|&id| db.clause(id));
     budget.spend(lits.clone().count() + cost::skim(db.var_limit()));
@@ -46,6 +49,13 @@ pub fn place(
         vars.sort_by_key(|&var| (db.origin(var), var));
     }
     match placement {
+        Placement::Narrowest => {
+            let (booleans, clauses) = (Domains::default(), ids.iter().map(|&id| db.clause(id)));
+            let order = View::new(db, &booleans).elimination_order(clauses, budget)?;
+            let existentials = order.into_iter().map(|variable| Var::from_index(variable.index()));
+            let universals = vars.iter().copied().filter(|&var| db.is_universal(var));
+            vars = existentials.filter(|var| seen[var.index()]).chain(universals).collect();
+        }
         Placement::Numbers | Placement::Mention => {}
         Placement::Prefix => vars.sort_by_key(|&var| db.depth(var)),
         Placement::Frontier => vars = grow_frontier(db, ids, &vars, budget),
@@ -54,7 +64,7 @@ pub fn place(
             pull_together(db, ids, &mut vars, budget);
         }
     }
-    vars
+    Some(vars)
 }
 
 fn grow_frontier(db: &Database, ids: &[ClauseId], vars: &[Var], budget: &mut Budget) -> Vec<Var> {

@@ -11,14 +11,13 @@
 
 use smallvec::SmallVec;
 
-use crate::budget::Limits;
-use crate::certify::Proof;
-use crate::diagram::{Diagrams, Edge};
-use crate::formula::{Clauses, HashMap, Lit, Var};
+use crate::diagram::{Diagrams, Edge, STEPS_PER_NODE};
+use crate::elimination::Position;
+use crate::formula::{Clauses, FALSE, HashMap, Lit, TRUE, Var};
+use crate::store::{Database, Derivation};
 
-/// The lemmas between two looks at the limits, and the memory that must be left for them.
-const LEMMAS_PER_POLL: usize = 1 << 12;
-const HEADROOM: usize = 16 << 20;
+/// The nodes that a proof may make on the way, for each that it may define.
+const MADE_PER_DEFINED: usize = 4;
 
 /// A combination of nodes gets a lemma of its own once propagation would take this many levels to
 /// refute it. Fewer make a proof longer, and more make its steps slower to check.
@@ -40,6 +39,12 @@ impl std::ops::Not for Named {
 }
 
 impl Named {
+    /// The diagram under the first set of names.
+    pub fn plain(edge: Edge) -> Named {
+        Named { edge, names: 0 }
+    }
+
+    /// Another diagram under the same names.
     pub fn with(self, edge: Edge) -> Named {
         Named { edge, ..self }
     }
@@ -47,48 +52,68 @@ impl Named {
 
 type Disjunction = SmallVec<[Named; 4]>;
 
-pub struct Prover<'p, 'a, 'd> {
-    pub diagrams: &'p mut Diagrams<'d>,
-    pub proof: &'p mut Proof<'a>,
-    /// The user's variable at each position.
-    vars: Vec<Var>,
+pub struct Prover<'p, 'l> {
+    pub diagrams: Diagrams<'l>,
+    pub derivation: Derivation<'l>,
+    /// The variable at each position.
+    order: &'p [Var],
     /// The variable of each regular node, and how many references it has.
-    variables: HashMap<Named, (Var, u32)>,
-    last_name: u32,
+    variables: HashMap<Named, (Lit, u32)>,
     /// For each disjunction, the levels that propagation descends to refute its negation.
     proved: HashMap<Disjunction, u8>,
     lemmas: Clauses,
-    /// How many more nodes may be defined, or combinations of them proved.
+    /// How many more nodes may be defined, or combinations of them proved. The proof is held in memory
+    /// until it is known to be whole, so it is bounded.
     room: usize,
-    limits: &'p Limits,
 }
 
-impl<'p, 'a, 'd> Prover<'p, 'a, 'd> {
-    pub fn new(
-        diagrams: &'p mut Diagrams<'d>,
-        proof: &'p mut Proof<'a>,
-        vars: Vec<Var>,
-        last_name: u32,
-        room: usize,
-        limits: &'p Limits,
-    ) -> Self {
+impl<'p, 'l> Prover<'p, 'l> {
+    pub fn new(mut diagrams: Diagrams<'l>, db: &Database, order: &'p [Var]) -> Self {
+        let limits = diagrams.budget.limits();
+        let room = limits.tunables().judge_proof;
+        diagrams.allow((MADE_PER_DEFINED * STEPS_PER_NODE * room) as u64);
+        let derivation = Derivation::new(db.var_limit(), limits);
         let (variables, proved, lemmas) = Default::default();
-        Prover { diagrams, proof, vars, variables, last_name, proved, lemmas, room, limits }
+        Prover { diagrams, derivation, order, variables, proved, lemmas, room }
     }
 
-    pub fn var(&self, position: u32) -> Var {
-        self.vars[position as usize]
+    pub fn var(&self, position: Position) -> Var {
+        self.order[position as usize]
     }
 
-    /// The literal of a held diagram, or `None` for a constant.
-    pub fn lit(&self, named: Named) -> Option<Lit> {
-        let node = named.with(named.edge.regular());
-        (!named.edge.is_constant()).then(|| self.variables[&node].0.lit(!named.edge.is_negated()))
+    /// The literal of a held diagram.
+    pub fn lit(&self, named: Named) -> Lit {
+        match named.edge {
+            Edge::TRUE => TRUE,
+            Edge::FALSE => FALSE,
+            edge => self.variables[&named.with(edge.regular())].0.negate_if(edge.is_negated()),
+        }
     }
 
-    /// The clause of these literals or the diagram, unless the diagram is true.
-    pub fn clause(&self, lits: &[Lit], or: Named) -> Option<SmallVec<[Lit; 4]>> {
-        (or.edge != Edge::TRUE).then(|| lits.iter().copied().chain(self.lit(or)).collect())
+    /// Holds a diagram and adds its unit, which is how a live judgement stands in the proof.
+    pub fn assert(&mut self, named: Named) -> Option<Named> {
+        self.hold(named)?;
+        self.derivation.lemma(&[self.lit(named)]);
+        Some(named)
+    }
+
+    /// Deletes the units of asserted diagrams while the lemmas still imply them, then the lemmas, and
+    /// then the definitions that nothing needs any more.
+    pub fn discard(&mut self, units: &[Named]) {
+        units.iter().for_each(|&unit| self.derivation.delete(&[self.lit(unit)]));
+        self.retract();
+        units.iter().for_each(|&unit| self.release(unit));
+    }
+
+    /// Holds the diagram of one literal, under the names of another.
+    pub fn hold_literal(
+        &mut self,
+        beside: Named,
+        position: Position,
+        value: bool,
+    ) -> Option<Named> {
+        let edge = self.diagrams.clause([(position, value)]);
+        self.hold(beside.with(edge))
     }
 
     /// Takes a reference to a diagram, defining its nodes if need be. `None` means giving up.
@@ -105,21 +130,20 @@ impl<'p, 'a, 'd> Prover<'p, 'a, 'd> {
         for child in self.children(node) {
             self.hold(child)?;
         }
-        self.last_name += 1;
-        let var = Var::new(self.last_name)?;
-        self.variables.insert(node, (var, 1));
-        self.definition(node, var).into_iter().for_each(|clause| self.proof.add(clause));
+        let own = self.derivation.fresh();
+        self.variables.insert(node, (own, 1));
+        self.definition(node, own).iter().for_each(|clause| self.derivation.lemma(clause));
         Some(named)
     }
 
     /// Gives back a reference. No other clause may mention the nodes that this frees.
     pub fn release(&mut self, named: Named) {
         let node = named.with(named.edge.regular());
-        let Some((var, references)) = self.variables.get_mut(&node) else { return };
+        let Some((own, references)) = self.variables.get_mut(&node) else { return };
         *references -= 1;
         if *references == 0 {
-            let var = *var;
-            self.definition(node, var).into_iter().for_each(|clause| self.proof.delete(clause));
+            let own = *own;
+            self.definition(node, own).iter().for_each(|clause| self.derivation.delete(clause));
             self.variables.remove(&node);
             self.children(node).into_iter().for_each(|child| self.release(child));
         }
@@ -130,17 +154,10 @@ impl<'p, 'a, 'd> Prover<'p, 'a, 'd> {
     }
 
     /// One polarity comes first in full, which places the variable after all it depends on.
-    fn definition(&self, node: Named, var: Var) -> SmallVec<[SmallVec<[Lit; 4]>; 4]> {
-        let [low, high] = self.children(node);
-        let decision = self.var(self.diagrams.top(node.edge));
-        let rows =
-            [(false, low, true), (false, high, false), (true, !low, true), (true, !high, false)];
-        let clause = |(value, child, unless)| {
-            let mut clause = self.clause(&[var.lit(value)], child)?;
-            clause.push(decision.lit(unless));
-            Some(clause)
-        };
-        rows.into_iter().filter_map(clause).collect()
+    fn definition(&self, node: Named, own: Lit) -> [[Lit; 3]; 4] {
+        let [low, high] = self.children(node).map(|child| self.lit(child));
+        let top = self.var(self.diagrams.top(node.edge)).lit(true);
+        [[!own, low, top], [!own, high, !top], [own, !low, top], [own, !high, !top]]
     }
 
     /// Adds lemmas after which a valid disjunction of held diagrams follows by unit propagation.
@@ -168,11 +185,11 @@ impl<'p, 'a, 'd> Prover<'p, 'a, 'd> {
         let descents = [self.prove(&branches[0])?, self.prove(&branches[1])?];
         let is_closed = |branch: &Disjunction| branch.iter().any(|part| part.edge == Edge::TRUE);
         let closed = branches.iter().position(is_closed);
+        // Propagation goes down the branch that is open, or else the shorter. A lemma closes the other.
         let value = closed.map_or(descents[1] <= descents[0], |closed| closed == 0);
         let mut descent = 1 + descents[usize::from(value)];
         if closed.is_none() || descent == LONGEST_DESCENT {
-            let mut clause: SmallVec<[Lit; 5]> =
-                parts.iter().filter_map(|&part| self.lit(part)).collect();
+            let mut clause: SmallVec<[Lit; 5]> = parts.iter().map(|&part| self.lit(part)).collect();
             clause.push(self.var(position).lit(value));
             if closed.is_none() {
                 self.lemma(&clause);
@@ -188,20 +205,19 @@ impl<'p, 'a, 'd> Prover<'p, 'a, 'd> {
 
     /// Adds an implied clause until the next [`Prover::retract`].
     pub fn lemma(&mut self, clause: &[Lit]) {
-        self.proof.add(clause.iter().copied());
+        self.derivation.lemma(clause);
         self.lemmas.push(clause);
     }
 
     /// Deletes the lemmas, last first, so that each is implied as it goes.
     pub fn retract(&mut self) {
-        self.lemmas.iter().rev().for_each(|lemma| self.proof.delete(lemma.iter().copied()));
+        self.lemmas.iter().rev().for_each(|lemma| self.derivation.delete(lemma));
         self.lemmas.clear();
         self.proved = HashMap::default();
     }
 
     fn use_room(&mut self) -> Option<()> {
         self.room = self.room.checked_sub(1)?;
-        let check = self.room.is_multiple_of(LEMMAS_PER_POLL);
-        (!check || (!self.limits.reached() && self.limits.has_room(HEADROOM))).then_some(())
+        self.derivation.has_room()
     }
 }

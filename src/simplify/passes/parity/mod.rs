@@ -1,4 +1,4 @@
-//! Gaussian elimination on XOR lines, on the parities in the clauses, and on those of exact counts.
+//! Gaussian elimination on the parities that the store knows or that are found, and on those of exact counts.
 //!
 //! Every sum of equations is implied by the matrix, so models are kept. The sum 0 = 1 refutes the
 //! formula, and so does one whose innermost variable is universal, since that player moves last.
@@ -11,28 +11,27 @@ mod proof;
 use crate::budget::{Budget, cost};
 use crate::formula::{Clauses, HashMap, Lit, Var};
 use crate::relation::linear::{Equation, Triangle};
-use crate::store::{Database, Excerpt, Store};
+use crate::store::{Constraint, Database, Excerpt, Kind, Store};
 use crate::structure::Structure;
 use crate::structure::parities::{self, Parity};
 
-/// The percentage of its literals that makes an excerpt mostly parities.
-const MOSTLY: usize = 75;
-
 pub fn run(store: &mut Store, budget: &mut Budget, structure: &Structure) {
-    let mut parities = budget.lend(budget.left() / 2, |budget| {
+    let found = budget.lend(budget.left() / 2, |budget| {
         let is_small = !budget.tunables().is_large(store.literal_count());
         let is_promising = is_small || excerpt_is_promising(store, budget);
         if is_promising { parities::find(store, budget) } else { Vec::new() }
     });
+    for Parity { lits, odd, .. } in budget.limits().watch(found) {
+        store.add_constraint(Constraint::new(Kind::Parity { odd }, &lits, &[]));
+    }
+    let mut parities: Vec<Parity> = parities::known(store).collect();
     parities.extend(parities::of_counts(structure));
-    if parities.is_empty() || !affords_tables(store, budget) {
+    if parities.is_empty() || !budget.affords(2 * store.var_limit(), 64 * store.var_limit()) {
         return;
     }
-    if store.any_frozen() {
-        parities.extend(parities::short_ones(store, &parities, budget));
-    }
-    let spans = (0..parities.len()).map(|at| at..at + 1).collect();
-    eliminate(store, budget, parities, spans);
+    // The cheap passes leave these only on frozen variables, or if they are turned off.
+    parities.extend(parities::short_ones(store, &parities, budget));
+    eliminate(store, budget, parities);
 }
 
 /// Whether a part of a large formula is mostly parities, or has some that sum to a unit or an
@@ -41,10 +40,10 @@ fn excerpt_is_promising(whole: &Database, budget: &mut Budget) -> bool {
     let Some(excerpt) = Excerpt::sample(whole, budget) else { return false };
     let parities = parities::find(&excerpt, budget);
     let written = parities.iter().map(|parity| parity.lits.len() << (parity.lits.len() - 1));
-    if 100 * written.sum::<usize>() >= MOSTLY * excerpt.literal_count() {
+    if 100 * written.sum::<usize>() >= budget.tunables().parity_share * excerpt.literal_count() {
         return true;
     }
-    let equations = parities.chunks(1).map(equation).collect();
+    let equations = parities.iter().map(equation).collect();
     let Some((triangle, vars)) = triangulate(&excerpt, equations, budget) else { return false };
     let values = solutions(&triangle, excerpt.var_limit(), parities.len(), budget);
     triangle.contradiction().is_some() || !short_sums(vars, &values, budget).is_empty()
@@ -68,38 +67,19 @@ fn solutions(triangle: &Triangle, var_limit: usize, seed: usize, budget: &mut Bu
     values
 }
 
-/// Takes each XOR line of the input as one equation, whatever its length. No pass may have changed
-/// the formula, so the units and equivalences beside them are still clauses.
-pub fn run_on_xor_lines(store: &mut Store, budget: &mut Budget) {
-    let (mut parities, mut spans) = (Vec::new(), Vec::new());
-    for xor in store.take_xors() {
-        let start = parities.len();
-        parities.extend(parities::links(&xor));
-        spans.push(start..parities.len());
-    }
-    if parities.is_empty() || !affords_tables(store, budget) {
-        return;
-    }
-    budget.spend(cost::LOOK_UP * parities.len());
-    let link_count = parities.len();
-    parities.extend(parities::short_ones(store, &parities, budget));
-    spans.extend((link_count..parities.len()).map(|at| at..at + 1));
-    eliminate(store, budget, parities, spans);
-}
-
-fn affords_tables(store: &Store, budget: &mut Budget) -> bool {
-    budget.affords(2 * store.var_limit(), 64 * store.var_limit())
-}
-
-fn eliminate(store: &mut Store, budget: &mut Budget, parities: Vec<Parity>, spans: Vec<Span>) {
-    let equations = spans.iter().map(|span| equation(&parities[span.clone()])).collect();
+fn eliminate(store: &mut Store, budget: &mut Budget, parities: Vec<Parity>) {
+    let equations = parities.iter().map(equation).collect();
     let Some((triangle, vars)) = triangulate(store, equations, budget) else { return };
-    let system = System { parities, spans, triangle };
+    let system = System { parities, triangle };
     if system.refute(store, budget) {
         return;
     }
-    let mut values = solutions(&system.triangle, store.var_limit(), system.parities.len(), budget);
-    system.set_joints(&mut values);
+    let values = solutions(&system.triangle, store.var_limit(), system.parities.len(), budget);
+    let holds = |parity: &Parity| {
+        let sum = parity.lits.iter().fold(0, |sum, &lit| sum ^ value_of(lit, &values));
+        sum == if parity.odd { u64::MAX } else { 0 }
+    };
+    debug_assert!(system.parities.iter().all(holds), "the assignments are solutions");
     if let Some(model) = model_among(store, &values, budget) {
         store.satisfy(&model);
     }
@@ -110,13 +90,10 @@ fn eliminate(store: &mut Store, budget: &mut Budget, parities: Vec<Parity>, span
     }
 }
 
-/// The sum of the parities.
-fn equation(parities: &[Parity]) -> Equation {
-    let lits = parities.iter().flat_map(|parity| &parity.lits);
-    let negations = lits.clone().filter(|lit| !lit.is_positive()).count();
-    let odd_ones = parities.iter().filter(|parity| parity.odd).count();
-    let vars = Var::unpaired(lits.map(|lit| lit.var()).collect());
-    Equation { vars, odd: (negations + odd_ones) % 2 == 1 }
+fn equation(parity: &Parity) -> Equation {
+    let negations = parity.lits.iter().filter(|lit| !lit.is_positive()).count();
+    let vars = Var::unpaired(parity.lits.iter().map(|lit| lit.var()).collect());
+    Equation { vars, odd: parity.odd != (negations % 2 == 1) }
 }
 
 /// The literal's value in each of 64 assignments.
@@ -160,13 +137,9 @@ fn short_sums(mut vars: Vec<Var>, values: &[u64], budget: &mut Budget) -> Vec<Eq
     sums
 }
 
-/// The positions of the parities that add up to one equation: one, or the links of an XOR line.
-type Span = std::ops::Range<usize>;
-
 struct System {
-    parities: Vec<Parity>,
     /// One for each equation.
-    spans: Vec<Span>,
+    parities: Vec<Parity>,
     triangle: Triangle,
 }
 
@@ -189,14 +162,6 @@ impl System {
         true
     }
 
-    /// Gives values to the variables between the links of XOR lines, which are in no equation.
-    fn set_joints(&self, values: &mut [u64]) {
-        for link in self.spans.iter().flat_map(|span| &self.parities[span.start..span.end - 1]) {
-            let (joint, terms) = link.lits.split_last().expect("a link ends in its joint");
-            values[joint.var().index()] = terms.iter().fold(0, |sum, &l| sum ^ value_of(l, values));
-        }
-    }
-
     /// Adds the clauses of an equation on one or two variables, if it follows and is new. Returns
     /// false if the proof has no room for it.
     fn add(&self, store: &mut Store, goal: &Equation, budget: &mut Budget) -> bool {
@@ -211,7 +176,7 @@ impl System {
         }
         let Some(rows) = self.triangle.express(goal, budget) else { return true };
         // Tracing the rows back takes a sweep of them all. It is charged with a proof or without.
-        budget.spend(cost::select(self.spans.len()));
+        budget.spend(cost::select(self.parities.len()));
         let levels = proof::Levels::default();
         store.add_derived(&clauses, budget.limits(), |derivation| {
             proof::sum(derivation, &self.sources(&rows), &levels).map(drop)
@@ -219,8 +184,7 @@ impl System {
     }
 
     fn sources(&self, rows: &[usize]) -> Vec<&Parity> {
-        let spans = self.triangle.sources(rows).into_iter().map(|at| self.spans[at].clone());
-        spans.flat_map(|span| &self.parities[span]).collect()
+        self.triangle.sources(rows).into_iter().map(|at| &self.parities[at]).collect()
     }
 }
 

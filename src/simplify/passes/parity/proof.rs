@@ -5,9 +5,8 @@
 //! The order of Gaussian elimination plays no part: the equations are added in pairs, round by
 //! round, so that each literal is walked once in each of logarithmically many rounds.
 
-use crate::formula::{HashMap, Lit, Var};
-use crate::store::derivation::{Derivation, FALSE, Part};
-use crate::store::{Database, Level};
+use crate::formula::{FALSE, HashMap, Lit, Var};
+use crate::store::{Database, Derivation, Level, Part};
 use crate::structure::parities::Parity;
 
 /// The levels by which chains are ordered. A variable that is not listed counts as outermost.
@@ -58,7 +57,7 @@ pub fn sum(derivation: &mut Derivation, parities: &[&Parity], levels: &Levels) -
 impl Chain {
     fn of(derivation: &mut Derivation, parity: &Parity, levels: &Levels) -> Option<Chain> {
         let start = derivation.mark();
-        let mut equation = super::equation(std::slice::from_ref(parity));
+        let mut equation = super::equation(parity);
         equation.vars.sort_by_key(|&var| levels.key(var));
         let mut sums = vec![FALSE];
         for var in &equation.vars {

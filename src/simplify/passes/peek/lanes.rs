@@ -102,6 +102,7 @@ impl<'a> Lanes<'a> {
 
     /// Gives the findings and the steps taken.
     pub fn peek(&mut self, batch: &Batch, allowed: u64, limits: &Limits) -> (Vec<Finding>, u64) {
+        debug_assert!(batch.values.len() <= u64::BITS as usize && self.queue.is_empty());
         let before = self.steps;
         self.failed = 0;
         self.horizon = batch
@@ -273,6 +274,7 @@ impl<'a> Lanes<'a> {
         for Reduction { start, implied, lanes } in &self.reductions {
             let clause = self.index.arena[*start as usize..].iter().take_while(|&&lit| lit != END);
             for lane in bits(lanes & used) {
+                debug_assert!(!self.is_reduced(peeked(lane)), "only inner universals are reduced");
                 let universals = clause.clone().copied().filter(|&lit| self.is_reduced(lit));
                 findings.push(Finding::Clause(
                     universals.chain(*implied).chain([!peeked(lane)]).collect(),

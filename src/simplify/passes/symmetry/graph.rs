@@ -8,9 +8,6 @@ use crate::formula::{Lit, Var};
 use crate::store::Database;
 use crate::structure::graph::Graph;
 
-/// Each round lets a literal's hash see one clause further.
-const HASHING_ROUNDS: usize = 3;
-
 /// The finaliser of SplitMix64, which spreads each bit over the word.
 #[inline]
 pub fn mix(word: u64) -> u64 {
@@ -40,10 +37,11 @@ impl FormulaGraph {
     pub fn new(db: &Database, budget: &mut Budget) -> Option<FormulaGraph> {
         let (literals, lits) = (db.literal_count(), db.lit_limit());
         // A round reads and writes a word for each literal, and the hashes are sorted at the end.
-        if !budget.affords(HASHING_ROUNDS * (literals + lits) + 3 * lits, 32 * lits) {
+        let rounds = budget.tunables().symmetry_hashing;
+        if !budget.affords(rounds * (literals + lits) + 3 * lits, 32 * lits) {
             return None;
         }
-        let hashes = hash_literals(db);
+        let hashes = hash_literals(db, rounds);
         let vars = alike_vars(db, &hashes);
         let occurrences: usize = vars.iter().map(|&var| db.var_occurrences(var)).sum();
         if vars.is_empty()
@@ -106,8 +104,8 @@ impl FormulaGraph {
     }
 }
 
-/// A hash for each literal that symmetries keep.
-fn hash_literals(db: &Database) -> Vec<u64> {
+/// A hash for each literal that symmetries keep. Each round lets it see one clause further.
+fn hash_literals(db: &Database, rounds: usize) -> Vec<u64> {
     let start = |index: usize| {
         let lit = Lit::from_index(index);
         match db.can_pivot(lit.var()) {
@@ -116,7 +114,7 @@ fn hash_literals(db: &Database) -> Vec<u64> {
         }
     };
     let mut hashes: Vec<u64> = (0..db.lit_limit()).map(start).collect();
-    for _ in 0..HASHING_ROUNDS {
+    for _ in 0..rounds {
         let mut sums = hashes.clone();
         for clause in db.clauses() {
             let hash =

@@ -32,7 +32,7 @@ pub fn run(store: &mut Store, budget: &mut Budget, structure: &Structure) {
     // A large circuit has many parts that look alike, and it takes long to tell them apart.
     let tunables = budget.tunables();
     if store.literal_count() > tunables.symmetry_literals
-        && !structure.is_mostly_domains(store, tunables)
+        && !structure.domains.are_prevalent(store, tunables)
     {
         return;
     }
@@ -241,6 +241,7 @@ impl Breaker {
         };
         let followers: Vec<Lit> =
             symmetries.iter().map(|symmetry| symmetry.image(leader)).collect();
+        debug_assert!(followers.iter().all(|follower| lits[1..].contains(follower)));
         let gain = Gain::of(store, leader, &followers, exclusive, budget);
         let moved: usize = symmetries.iter().map(|symmetry| symmetry.moved().len()).sum();
         // Clauses that order a small corner of the formula only get in the solver's way.

@@ -11,9 +11,6 @@ use crate::budget::{Budget, cost};
 use crate::formula::{HashMap, Lit, Var};
 use crate::store::{Store, Symmetry};
 
-/// The most pairs that are singled out at a time, which bounds the recursion.
-const DEEPEST: usize = 500;
-
 pub struct Search {
     graph: FormulaGraph,
     /// The cells of the literals, and of their images. Between two searches they are the same.
@@ -85,7 +82,10 @@ impl Search {
         depth: usize,
         budget: &mut Budget,
     ) -> Option<Symmetry> {
-        if self.failures_left == 0 || depth > DEEPEST || budget.is_exhausted() {
+        if self.failures_left == 0
+            || depth > budget.tunables().symmetry_depth
+            || budget.is_exhausted()
+        {
             return None;
         }
         let cells = self.sides[0].cell_count();
