@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
+use crate::error::{Error, Result};
 use crate::memory::Gauge;
 use crate::tunables::Tunables;
 
@@ -53,10 +54,21 @@ pub enum Stop {
     MemoryLimit,
 }
 
+impl Stop {
+    /// The cause, as part of a sentence.
+    pub(crate) fn cause(self) -> &'static str {
+        match self {
+            Stop::Cancelled => "the run was stopped",
+            Stop::TimeLimit => "the time limit was reached",
+            Stop::MemoryLimit => "the memory limit was reached",
+        }
+    }
+}
+
 /// What bounds the work of a run, and what can end it early. By default nothing ends it.
 #[derive(Default)]
 pub struct Limits {
-    tunables: Tunables,
+    pub(crate) tunables: Tunables,
     cancel: Cancel,
     deadline: Option<Instant>,
     memory: Option<Gauge>,
@@ -84,6 +96,20 @@ impl Limits {
     #[inline]
     pub fn reached_in(&self, turn: usize) -> bool {
         (turn as u64 + 1).is_multiple_of(POLL_EVERY) && self.reached()
+    }
+
+    /// Like [`Limits::reached_in`], for a loop whose turns may each take long.
+    #[inline]
+    pub fn reached_in_long(&self, turn: usize) -> bool {
+        self.is_interrupted() || self.reached_in(turn)
+    }
+
+    /// An error once the run has to end, for a call that has nothing to give before it is `done`.
+    pub fn ensure_time_until(&self, done: &str) -> Result<()> {
+        match self.is_interrupted().then(|| self.stopped()).flatten() {
+            Some(stop) => Err(Error::Stopped(format!("{} before {done}", stop.cause()))),
+            None => Ok(()),
+        }
     }
 
     /// The items, or only the first ones if the run has to end. What is built from them is then
@@ -147,6 +173,8 @@ pub struct Budget<'a> {
     allowed: u64,
     spent: u64,
     next_poll: u64,
+    /// A reason to end beside the limits, as when a rival has won.
+    is_moot: &'a dyn Fn() -> bool,
 }
 
 /// The steps between two looks at the clock and the memory.
@@ -182,7 +210,22 @@ pub mod cost {
 
 impl<'a> Budget<'a> {
     pub fn new(limits: &'a Limits, allowed: u64) -> Budget<'a> {
-        Budget { limits, allowed, spent: 0, next_poll: POLL_EVERY }
+        Budget { limits, allowed, spent: 0, next_poll: POLL_EVERY, is_moot: &|| false }
+    }
+
+    /// A budget that only the limits end.
+    pub fn unbounded(limits: &'a Limits) -> Budget<'a> {
+        Budget { next_poll: 0, ..Budget::new(limits, u64::MAX) }
+    }
+
+    /// The same budget, which also ends once `is_moot` says so.
+    pub fn unless(self, is_moot: &'a dyn Fn() -> bool) -> Budget<'a> {
+        Budget { is_moot, ..self }
+    }
+
+    /// Whether the work has to end now, whatever steps are left.
+    pub fn must_stop(&self) -> bool {
+        (self.is_moot)() || self.limits.reached()
     }
 
     pub fn limits(&self) -> &'a Limits {
@@ -233,16 +276,17 @@ impl<'a> Budget<'a> {
 
     /// Runs `work` on at most `steps` of this budget.
     pub fn lend<T>(&mut self, steps: u64, work: impl FnOnce(&mut Budget<'a>) -> T) -> T {
-        let mut part = Budget::new(self.limits, steps.min(self.left()));
+        let mut part = Budget::new(self.limits, steps.min(self.left())).unless(self.is_moot);
         let outcome = work(&mut part);
         self.spent += part.spent;
         outcome
     }
 
+    /// Looks at the limits, and leaves no step if the work has to end.
     #[cold]
-    fn poll(&mut self) {
+    pub fn poll(&mut self) {
         self.next_poll = self.spent + POLL_EVERY;
-        if self.limits.reached() {
+        if self.must_stop() {
             self.give_up();
         }
     }

@@ -40,8 +40,8 @@ pub enum Error {
     /// A solver was missing, crashed or contradicted itself.
     #[error("{0}")]
     Solver(String),
-    /// The time limit or a cancellation came before a QCIR, QCSP or `p sat` input was in clauses,
-    /// so that there is no formula to give back.
+    /// The time limit or a cancellation came before there was anything to give back: before
+    /// an input was in clauses, or a check or an analysis was over.
     #[error("{0}")]
     Stopped(String),
 }

@@ -15,7 +15,8 @@
 //! | `analyze` | [`analyze`] |
 //!
 //! A call prints nothing, sets no signal handler, allocator or limit of the process, and leaves no
-//! thread running. Several may run at once, each within its own [`Options`].
+//! thread running. Several may run at once, each within its own [`Options`]. [`check_within`],
+//! [`trim_within`] and [`analyze_within`] take [`Bounds`] on their time and memory.
 //!
 //! The default feature `cli` builds the command. It turns on `compression`, which stands for the
 //! features `gzip`, `xz`, `bzip2` and `zstd`. The library needs none of them.
@@ -73,6 +74,7 @@ mod api;
 mod budget;
 mod certify;
 mod check;
+mod circuit;
 #[cfg(feature = "cli")]
 mod cli;
 mod consistency;
@@ -82,12 +84,13 @@ mod error;
 mod format;
 mod formula;
 mod memory;
+mod outside;
+mod qbf;
 mod qcsp;
 mod queue;
 mod relation;
 mod sat;
 mod simplify;
-mod solve;
 mod store;
 mod structure;
 #[cfg(test)]
@@ -97,9 +100,10 @@ mod tunables;
 mod width;
 
 pub use api::{
-    Analysis, Checked, Consistency, ConsistencyOptions, Functions, Incremental, Layout, Models,
-    Problem, Response, SolveOptions, Solved, Solver, Translation, analyze, check, consistency,
-    models, solve, solve_with, translate, translate_proof, trim,
+    Analysis, Bounds, Checked, Consistency, ConsistencyOptions, Functions, Incremental, Layout,
+    Models, Problem, Response, SolveOptions, Solved, Solver, Translation, analyze, analyze_within,
+    check, check_within, consistency, models, solve, solve_with, translate, translate_proof, trim,
+    trim_within,
 };
 pub use certify::{Map, ProofFormat};
 pub use consistency::Method;
@@ -108,12 +112,12 @@ pub use format::dimacs::Reading;
 pub use format::{Output, Source};
 pub use formula::{Answer, Block, Formula, Lit, Quantifier, Var, Verdict};
 pub use memory::MemoryScope;
+pub use outside::SolverCommand;
 pub use qcsp::proof::Form as JudgementForm;
 pub use simplify::{
     Cancel, Freeze, Hooks, Options, Pass, PassStats, Passes, Progress, Simplified, Size, Stats,
     Stop, simplify, simplify_with,
 };
-pub use solve::external::SolverCommand;
 pub use structure::Counts as StructureCounts;
 pub use tunables::{Tunable, Tunables};
 

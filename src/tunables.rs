@@ -276,6 +276,8 @@ tunables! {
         "The search for a definition looks at up to this many clauses of a variable"
     gates_inputs "gates.inputs" 8, 0..=16,
         "A definition that is no common gate may have this many inputs"
+    gates_steps "gates.steps" 1000, 0..=MANY,
+        "The search for a definition that is no common gate may take this many steps"
     vivify_length "vivify.length" 200, 2..=MANY,
         "Clauses of up to this length are vivified"
     qrat_partners "qrat.partners" 200, 0..=MANY,
@@ -298,6 +300,20 @@ tunables! {
         "A QBF with more literals than this gets the long race before the costly passes"
     refine_proof "refine.proof" 8, 0..=1000,
         "The proof of what the QBF procedures decide may take this many times their steps"
+    refine_slice "refine.slice" 1_048_576, 1..=MANY,
+        "A QBF procedure plays for at least this many steps before the next has its turn"
+    refine_inprocess "refine.inprocess" 500_000_000, 0..=MANY,
+        "In a race of more steps than this, the SAT solvers simplify their own clauses"
+    refine_foresight "refine.foresight" 30, 0..=MANY,
+        "On up to this many blocks, each player of the abstraction gets a copy of the matrix"
+    extract_steps "extract.steps" 5000, 0..=MANY,
+        "The search for a variable's definition in the circuit of a QBF may take this many steps"
+    extract_guess "extract.guess" 300, 0..=MANY,
+        "The guess whether a variable of a QBF has a definition may take this many steps"
+    extract_failures "extract.failures" 8, 0..=1000,
+        "After this many searches in vain for its definition, a variable gets only a last one"
+    extract_share "extract.share" 90, 0..=101,
+        "A QBF's circuit is looked for in a second order if the first defines less than this percentage"
     expand_steps "expand.steps" 150, 0..=UNITS,
         "Expanding universals may take this many million steps"
     expand_attempts "expand.attempts" 3, 0..=UNITS,

@@ -27,7 +27,10 @@ fn a_step_whose_proof_does_not_fit_is_skipped_and_reported() {
     folder.expect(20, "--passes counting --set proof.steps=10 f");
     let ran = folder.run("--passes counting --set proof.steps=10 --proof p --stats s f o", "");
     assert!(ran.status == 0 && ran.stderr.contains("counting skipped a step"), "{}", ran.stderr);
-    assert!(!folder.read("s").contains("\"skipped_for_proof\": 0"));
+    let stats: serde_json::Value = serde_json::from_str(&folder.read("s")).unwrap();
+    let rows = stats["passes"].as_array().unwrap();
+    let counting = rows.iter().find(|row| row["name"] == "counting").unwrap();
+    assert!(counting["skipped_for_proof"].as_u64().unwrap() > 0, "{counting}");
     folder.expect(0, "check f p --result o");
 }
 

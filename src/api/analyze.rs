@@ -2,13 +2,16 @@
 
 use std::fmt;
 
-use super::Problem;
+use super::{Bounds, Problem};
 use crate::consistency::Method;
 use crate::consistency::analysis::{self, Analysis as Facts, Guarantee};
+use crate::error::Result;
 use crate::structure::{self, Counts};
 
 /// The version of the serialised report.
 const VERSION: u32 = 1;
+/// The memory that an analysis takes, in copies of the clauses.
+const COPIES: usize = 12;
 /// The most blocks that the text lists.
 const BLOCKS_SHOWN: usize = 12;
 
@@ -32,8 +35,23 @@ pub struct Analysis {
 /// # Ok::<(), prejudge::Error>(())
 /// ```
 pub fn analyze(problem: &Problem) -> Analysis {
-    let structure = problem.as_formula().map(structure::count);
-    Analysis { version: VERSION, facts: analysis::analyze(&problem.to_instance()), structure }
+    analyze_within(problem, &Bounds::default()).expect("nothing stops it")
+}
+
+/// Like [`analyze`], within bounds.
+///
+/// # Errors
+/// If one of them is reached.
+pub fn analyze_within(problem: &Problem, bounds: &Bounds) -> Result<Analysis> {
+    const DONE: &str = "the analysis was over";
+    let limits = structure::patient(bounds.options().limits());
+    limits.make_room(problem.as_formula().map_or(0, |formula| COPIES * formula.clauses.bytes()));
+    limits.ensure_time_until(DONE)?;
+    let structure = problem.as_formula().map(|formula| structure::count(formula, &limits));
+    limits.ensure_time_until(DONE)?;
+    let facts = analysis::analyze(&problem.to_instance(), &limits);
+    limits.ensure_time_until(DONE)?;
+    Ok(Analysis { version: VERSION, facts, structure })
 }
 
 impl Analysis {

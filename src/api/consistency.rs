@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Write};
+use std::time::Duration;
 
-use super::Problem;
+use super::{Bounds, Problem};
+use crate::budget::{Cancel, Stop};
 use crate::consistency::{self as methods, DEFAULT_MEMORY_MIB, Method, Outcome};
 use crate::error::{Error, Result};
 use crate::format::solution;
@@ -31,6 +33,10 @@ pub struct ConsistencyOptions {
     pub proof_form: Option<Form>,
     /// Whether to keep what was derived, for [`Consistency::write_tightened`].
     pub tighten: bool,
+    /// When to stop, with an unknown verdict.
+    pub time_limit: Option<Duration>,
+    /// A handle that ends the call likewise, from any thread.
+    pub cancel: Cancel,
 }
 
 impl ConsistencyOptions {
@@ -44,6 +50,8 @@ impl ConsistencyOptions {
             proof: false,
             proof_form: None,
             tighten: false,
+            time_limit: None,
+            cancel: Cancel::new(),
         }
     }
 }
@@ -56,6 +64,7 @@ pub struct Consistency<'a> {
     instance: Cow<'a, Instance>,
     options: methods::Options,
     outcome: Outcome,
+    stopped: Option<Stop>,
 }
 
 /// Runs one consistency algorithm, exactly as defined, on the problem as it is written.
@@ -87,6 +96,8 @@ pub fn consistency<'a>(
     if options.k.is_some_and(|k| k == 0 || options.method.default_k().is_none()) {
         return Err(Error::invalid("k is at least 1, and only for the methods judge and cover"));
     }
+    let (time_limit, cancel) = (options.time_limit, options.cancel.clone());
+    let limits = Bounds { time_limit, cancel, ..Bounds::default() }.options().limits();
     let (instance, defaults) = (problem.to_instance(), methods::Options::new(options.method));
     let natural = || if instance.is_clausal() { Form::Clause } else { Form::Constraint };
     let options = methods::Options {
@@ -97,14 +108,23 @@ pub fn consistency<'a>(
         tighten: options.tighten,
         ..defaults
     };
-    let outcome = methods::run(&instance, &options)?;
-    Ok(Consistency { formula: problem.as_formula(), instance, options, outcome })
+    let (outcome, stopped) = match methods::run_within(&instance, &options, &limits) {
+        // A method that is stopped at any point may have seen only a part of what it looks at.
+        _ if limits.stopped().is_some() => (Outcome::unknown(), limits.stopped()),
+        outcome => (outcome?, None),
+    };
+    Ok(Consistency { formula: problem.as_formula(), instance, options, outcome, stopped })
 }
 
 impl Consistency<'_> {
     /// False exactly if the method found an inconsistency; true by a model or by a theorem.
     pub fn verdict(&self) -> Verdict {
         self.outcome.verdict
+    }
+
+    /// Why the method did not run to its end, if so. The verdict is then unknown, and nothing is derived.
+    pub fn stopped(&self) -> Option<Stop> {
+        self.stopped
     }
 
     /// The model or the winning move, if the method found one, as names of variables and values.
@@ -203,6 +223,9 @@ impl fmt::Display for Consistency<'_> {
         write!(out, "{}", options.method.name())?;
         if options.method.default_k().is_some() {
             write!(out, " -k {}", options.k)?;
+        }
+        if let Some(stop) = self.stopped {
+            return write!(out, ": {}; don't know whether the input is true", stop.cause());
         }
         match (outcome.verdict, &outcome.theorem) {
             (Verdict::False, _) => write!(out, ": inconsistent, so the input is false"),

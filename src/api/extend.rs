@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
 
+use crate::budget::Limits;
 use crate::certify::Map;
 use crate::error::{Error, Result};
 use crate::format::structured::names::Names;
@@ -89,7 +90,8 @@ impl Map {
             return None;
         }
         let solver = solver.get_or_insert_with(|| Kept::new(vars.iter().copied()));
-        let Reply::Model(model) = solver.solve(&self.checks, &given, None, &|| false) else {
+        let Reply::Model(model) = solver.solve(&self.checks, &given, None, &Limits::default())
+        else {
             return None;
         };
         let renumber = |lit: &Lit| Some(self.output_var(lit.var())?.lit(lit.is_positive()));

@@ -1,6 +1,7 @@
 //! The public calls, one for each command. They put the parts together, and neither print nor exit.
 
 mod analyze;
+mod bounds;
 mod check;
 mod consistency;
 mod extend;
@@ -10,8 +11,9 @@ mod solve;
 mod translate;
 mod watch;
 
-pub use analyze::{Analysis, analyze};
-pub use check::{Checked, check, trim};
+pub use analyze::{Analysis, analyze, analyze_within};
+pub use bounds::Bounds;
+pub use check::{Checked, check, check_within, trim, trim_within};
 pub use consistency::{Consistency, ConsistencyOptions, consistency};
 pub use functions::Functions;
 pub use problem::Problem;

@@ -174,8 +174,7 @@ impl Problem {
     pub fn simplify(self, options: &Options, hooks: Hooks<'_>) -> Result<Simplified> {
         let start = Instant::now();
         let (formula, names) = self.translated(options)?.into_parts()?;
-        let time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-        simplify_named(formula, names, &Options { time_limit, ..options.clone() }, hooks)
+        simplify_named(formula, names, &options.since(start), hooks)
     }
 
     /// The clauses, and [`Problem::names`].

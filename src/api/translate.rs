@@ -82,7 +82,7 @@ pub fn translate(problem: &Problem, layout: Layout) -> Result<Translation<'_>> {
 pub fn translate_proof(problem: &Problem, proof: Source) -> Result<Translation<'_>> {
     let (instance, name) = (problem.to_instance(), proof.name().to_owned());
     let proof = judgement::read(proof, &instance)?;
-    if let Some(flaw) = find_flaw(&instance, &proof)? {
+    if let Some(flaw) = find_flaw(&instance, &proof, &Default::default())? {
         return Err(Error::invalid(format!("{name}: {flaw}")));
     }
     let proof = consistency::translate_proof(&instance, &proof, DEFAULT_MEMORY_MIB << 20)?;

@@ -1,12 +1,10 @@
 //! Proof writers, the reconstruction map, and circuits of Skolem functions.
 
-mod cases;
 pub(crate) mod functions;
 mod map;
 mod map_file;
 mod proof;
 
-pub(crate) use cases::case_lemmas;
 pub use map::Map;
 pub(crate) use map::repair;
 pub use proof::ProofFormat;

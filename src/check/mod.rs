@@ -30,3 +30,6 @@ fn show(clause: &[Lit]) -> String {
 fn place(step: usize, line: Option<u64>) -> String {
     line.map_or_else(|| format!("step {step}"), |line| format!("line {line}"))
 }
+
+/// Why a check fails that a limit has ended. The caller tells the user which.
+const STOPPED: &str = "the check was stopped";

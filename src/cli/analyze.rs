@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Status, files};
-use crate::{Result, analyze};
+use super::{Status, bounds, files};
+use crate::{Result, analyze_within};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,10 +15,14 @@ pub struct Args {
     /// Accept fewer clauses than the header declares
     #[arg(long)]
     relaxed: bool,
+    #[command(flatten)]
+    bounds: bounds::Flags,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let analysis = analyze(&files::read(args.input.as_deref(), args.relaxed, false)?);
+    let running = args.bounds.start();
+    let problem = running.read(args.input.as_deref(), args.relaxed, false)?;
+    let analysis = analyze_within(&problem, &running.rest())?;
     files::print(|out| match args.json {
         true => writeln!(out, "{}", serde_json::to_string_pretty(&analysis)?),
         false => write!(out, "{analysis}"),

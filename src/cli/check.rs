@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Status, files};
-use crate::{Checked, Problem, Result, check, trim};
+use super::{Status, bounds, files};
+use crate::{Checked, Problem, Result, check_within, trim_within};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -20,6 +20,8 @@ pub struct Args {
     /// Accept fewer clauses than the header declares
     #[arg(long)]
     relaxed: bool,
+    #[command(flatten)]
+    bounds: bounds::Flags,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
@@ -35,7 +37,8 @@ pub fn run(args: &Args) -> Result<Status> {
 }
 
 fn read_and_check(args: &Args) -> Result<Checked> {
-    let read = |path| files::read(Some(path), args.relaxed, false);
+    let running = args.bounds.start();
+    let read = |path| running.read(Some(path), args.relaxed, false);
     if let Some(lrat) = args.lrat.as_deref() {
         files::ensure_distinct(&[("the verdict", None), ("the LRAT proof", Some(lrat))])?;
         for (role, path) in [("the input", &args.input), ("the certificate", &args.certificate)] {
@@ -48,9 +51,9 @@ fn read_and_check(args: &Args) -> Result<Checked> {
     let (problem, result) = (read(&args.input)?, args.result.as_deref().map(read).transpose()?);
     let result = result.as_ref().map(Problem::to_formula).transpose()?;
     let Some(mut lrat) = files::create_if(args.lrat.as_deref())? else {
-        return check(&problem, certificate, result.as_deref());
+        return check_within(&problem, certificate, result.as_deref(), &running.rest());
     };
-    let checked = trim(&problem, certificate, &mut lrat);
+    let checked = trim_within(&problem, certificate, &mut lrat, &running.rest());
     let checked = checked.map_err(|error| files::rename(error, "the LRAT proof", lrat.name()))?;
     if checked.verified {
         lrat.commit()?;

@@ -6,9 +6,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::value_parser;
 
-use super::{Status, files, report};
+use super::run::parse_amount;
+use super::{Status, bounds, files, report};
 use crate::consistency::DEFAULT_MEMORY_MIB;
-use crate::{ConsistencyOptions, JudgementForm, Method, Output, Reading, Result, consistency};
+use crate::{ConsistencyOptions, JudgementForm, Method, Output, Result, consistency};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -33,6 +34,9 @@ pub struct Args {
     #[arg(long, value_name = "MIB", value_parser = value_parser!(u64).range(1..1 << 32))]
     #[arg(help = format!("Refuse to store more than this [default: {DEFAULT_MEMORY_MIB} for the method]"))]
     memory_limit: Option<u64>,
+    /// Stop this long after the start, with an unknown answer
+    #[arg(long, value_name = "SECONDS", value_parser = parse_amount)]
+    time_limit: Option<f64>,
     /// The threads that peek [default: the cores available, at most 8]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -74,13 +78,14 @@ pub fn run(args: &Args) -> Result<Status> {
     files::ensure_distinct(
         &roles.into_iter().filter(|(_, path)| path.is_some()).collect::<Vec<_>>(),
     )?;
-    let memory_limit = args.memory_limit.map(|mebibytes| mebibytes << 20);
-    let how = Reading { memory_limit, ..files::reading(args.relaxed) };
-    let problem = files::read_as(input, &how, args.quiet)?;
+    let running =
+        bounds::Flags { time_limit: args.time_limit, memory_limit: args.memory_limit }.start();
+    let problem = running.read(input, args.relaxed, args.quiet)?;
     let (proof_file, mut output) =
         (files::create_if(args.proof.as_deref())?, files::create_if(args.output.as_deref())?);
 
-    let found = consistency(&problem, &options(args))?;
+    let crate::Bounds { time_limit, cancel, .. } = running.rest();
+    let found = consistency(&problem, &ConsistencyOptions { time_limit, cancel, ..options(args) })?;
     let mut proof_file = proof_file.filter(|_| found.has_proof());
     proof_file.as_mut().map(|file| file.fill(|out| found.write_proof(out))).transpose()?;
     output.as_mut().map(|file| file.fill(|out| found.write_tightened(out))).transpose()?;

@@ -31,16 +31,12 @@ pub fn create_if(path: Option<&Path>) -> Result<Option<Output>> {
 
 /// Reads any input, and passes on its warning unless `quiet`.
 pub fn read(path: Option<&Path>, relaxed: bool, quiet: bool) -> Result<Problem> {
-    read_as(path, &reading(relaxed), quiet)
+    Problem::read(open(path)?, &reading(relaxed)).inspect(|problem| pass_on_warning(problem, quiet))
 }
 
 /// How a command with no option for its threads reads.
 pub fn reading(relaxed: bool) -> Reading {
     Reading { relaxed, threads: crate::threads::available(), ..Reading::default() }
-}
-
-pub fn read_as(path: Option<&Path>, how: &Reading, quiet: bool) -> Result<Problem> {
-    Problem::read(open(path)?, how).inspect(|problem| pass_on_warning(problem, quiet))
 }
 
 pub fn pass_on_warning(problem: &Problem, quiet: bool) {

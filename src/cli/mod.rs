@@ -1,6 +1,7 @@
 //! The command line: the only code that prints, exits or handles signals.
 
 mod analyze;
+mod bounds;
 mod check;
 mod consistency;
 mod extend;

@@ -81,7 +81,7 @@ fn passes_help() -> String {
     format!("Run only these passes, or `none`: {}", names.join(", "))
 }
 
-fn parse_amount(text: &str) -> Result<f64, &'static str> {
+pub fn parse_amount(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|amount| (0.0..=1e9).contains(amount)).ok_or("expected 0 to 1e9")
 }
 

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::Method;
 use super::classes::{Classes, is_affine};
 use super::language::Language;
+use crate::budget::Limits;
 use crate::formula::Quantifier;
 use crate::qcsp::{Instance, Universe};
 use crate::width;
@@ -51,12 +52,13 @@ pub struct Guarantee {
     pub because: String,
 }
 
-pub fn analyze(instance: &Instance) -> Analysis {
+pub fn analyze(instance: &Instance, limits: &Limits) -> Analysis {
     let sentence = &instance.sentence;
     let (language, finite) = (Language::of(instance), instance.is_finite());
     let (set_function, slice_semilattice) =
-        (language.has_set_function(), language.has_slice_semilattice());
-    let (q_width, coverwidth) = (width::q_width(instance), width::coverwidth(instance));
+        (language.has_set_function(limits), language.has_slice_semilattice(limits));
+    let (q_width, coverwidth) =
+        (width::q_width(instance, limits), width::coverwidth(instance, limits));
     let by_language = [Method::Ac, Method::Pac, Method::Sac].into_iter().find_map(|method| {
         let because = by_language(instance, method, || set_function, || slice_semilattice)?;
         Some(Guarantee { method, k: None, because })
@@ -95,23 +97,28 @@ pub fn analyze(instance: &Instance) -> Analysis {
 }
 
 /// Why the instance is true if the method finds no inconsistency in it, where a theorem says so.
-pub(super) fn theorem(instance: &Instance, method: Method, k: usize) -> Option<String> {
+pub(super) fn theorem(
+    instance: &Instance,
+    method: Method,
+    k: usize,
+    limits: &Limits,
+) -> Option<String> {
     match method {
         Method::Ac | Method::Pac | Method::Sac => {
             let language = instance.sentence.is_existential().then(|| Language::of(instance))?;
             by_language(
                 instance,
                 method,
-                || language.has_set_function(),
-                || language.has_slice_semilattice(),
+                || language.has_set_function(limits),
+                || language.has_slice_semilattice(limits),
             )
         }
-        Method::Judge => {
-            Some(width::q_width(instance)).filter(|&width| width <= k).map(|w| narrow(method, w))
-        }
-        Method::Cover => {
-            Some(width::coverwidth(instance)).filter(|&width| width <= k).map(|w| narrow(method, w))
-        }
+        Method::Judge => Some(width::q_width(instance, limits))
+            .filter(|&width| width <= k)
+            .map(|w| narrow(method, w)),
+        Method::Cover => Some(width::coverwidth(instance, limits))
+            .filter(|&width| width <= k)
+            .map(|w| narrow(method, w)),
         Method::Search => None,
     }
 }

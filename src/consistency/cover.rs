@@ -14,7 +14,6 @@ use super::plan::Plan;
 use super::trie::Trie;
 use super::unions::Unions;
 use super::{Finding, Options, Trace};
-use crate::budget::Limits;
 use crate::diagram::{Diagrams, Edge, MOST_STEPS, WIDEST};
 use crate::error::{Error, Result};
 use crate::qcsp::encode::code;
@@ -34,7 +33,7 @@ const FULL: Table = Table { edge: Edge::TRUE, step: None };
 
 struct Cover<'a> {
     instance: &'a Instance,
-    meter: &'a Meter,
+    meter: &'a Meter<'a>,
     unions: &'a Unions,
     diagrams: Diagrams<'a>,
     bit_starts: Vec<u32>,
@@ -70,13 +69,13 @@ pub fn run(instance: &Instance, options: &Options, meter: &Meter) -> Result<Find
     for (level, (_, block)) in instance.sentence.prefix().iter().enumerate() {
         block.iter().for_each(|variable| levels[variable.index()] = level);
     }
-    let limits = Limits::default();
     let may_grow = |bytes: usize| meter.has_room(DIAGRAM_BYTES * bytes as f64);
     let mut cover = Cover {
         instance,
         meter,
         unions: &unions,
-        diagrams: Diagrams::new(bit_starts[count] as usize, u64::MAX, &limits).growing_if(may_grow),
+        diagrams: Diagrams::new(bit_starts[count] as usize, u64::MAX, meter.limits)
+            .growing_if(may_grow),
         bit_starts,
         levels,
         tables: vec![FULL; unions.sets.len()],
@@ -137,7 +136,9 @@ impl Cover<'_> {
     }
 
     fn gave_up(&self) -> Halt {
-        Halt::Failed(if self.diagrams.budget.spent() >= MOST_STEPS {
+        Halt::Failed(if let Err(stopped) = self.meter.go_on() {
+            stopped
+        } else if self.diagrams.budget.spent() >= MOST_STEPS {
             Error::limit("the tables of cover took more than 2^30 steps")
         } else {
             self.meter.overflow("the tables of cover")
@@ -147,6 +148,7 @@ impl Cover<'_> {
     fn propagate(&mut self) -> Result<(), Halt> {
         let unions = self.unions;
         while let Some(set) = self.queue.pop_front() {
+            self.meter.go_on().map_err(Halt::Failed)?;
             self.queued[set] = false;
             if let Some(parts) = unions.parts.get(set) {
                 self.play_universals(set)?;

@@ -28,7 +28,7 @@ const FORECAST_FROM: f64 = 32.0;
 struct Judge<'a> {
     instance: &'a Instance,
     k: usize,
-    meter: &'a Meter,
+    meter: &'a Meter<'a>,
     derivation: Derivation,
     known: Trie,
     /// By size, the nogoods that have not been combined with the others yet.
@@ -91,6 +91,7 @@ impl Judge<'_> {
         nogood: &[(Variable, Value)],
         premises: &[usize],
     ) -> Result<()> {
+        self.meter.go_on()?;
         if self.known.find_inside(nogood, None).is_some() {
             return Ok(());
         }
@@ -179,6 +180,7 @@ impl Judge<'_> {
         joined: &Assignment,
         premises: &mut Vec<usize>,
     ) -> Result<()> {
+        self.meter.go_on()?;
         let count = premises.len();
         for position in 0..self.combined.get(&(pivot, value)).map_or(0, Vec::len) {
             let premise = self.combined[&(pivot, value)][position] as usize;

@@ -3,10 +3,11 @@
 //! on each sort, which a SAT solver looks for.
 
 use super::classes::{Classes, allowed};
+use crate::budget::{Budget, Limits};
 use crate::formula::{HashMap, HashSet, Lit};
 use crate::qcsp::{Constraint, Instance, Meaning, SortId, Value, Variable};
 use crate::relation::tuples::product;
-use crate::sat::{Allowance, Solver, Workload};
+use crate::sat::{Solver, Workload};
 
 /// The most elements in a sort of a language that is searched.
 const MAX_ELEMENTS: Value = 7;
@@ -46,14 +47,14 @@ impl Language {
 
     /// Whether the power structure has a homomorphism to the language, which is when arc
     /// consistency decides it (Section 3). `None` if the language is too large to tell.
-    pub fn has_set_function(&self) -> Option<bool> {
+    pub fn has_set_function(&self, limits: &Limits) -> Option<bool> {
         if self
             .classes
             .is_some_and(|classes| classes.horn == Some(true) || classes.dual_horn == Some(true))
         {
             return Some(true);
         }
-        self.search(|search, relation, sorts| {
+        self.search(limits, |search, relation, sorts| {
             let tuples = allowed(relation, MAX_TUPLES)?;
             // A tuple of the power structure has a set of elements, as a mask, in each column.
             let mut power: HashSet<Vec<Value>> = HashSet::default();
@@ -74,12 +75,12 @@ impl Language {
 
     /// Whether the language has a polymorphism t with each t(·, ·, b) a semilattice operation, so
     /// that PAC decides it (Theorem 16). `None` if the language is too large to tell.
-    pub fn has_slice_semilattice(&self) -> Option<bool> {
+    pub fn has_slice_semilattice(&self, limits: &Limits) -> Option<bool> {
         if self.classes.is_some_and(|c| [c.horn, c.dual_horn, c.two_cnf].contains(&Some(true))) {
             return Some(true);
         }
         let mut constrained = HashSet::default();
-        self.search(|search, relation, sorts| {
+        self.search(limits, |search, relation, sorts| {
             let tuples = allowed(relation, MAX_TUPLES)?;
             for (&sort, &size) in sorts.iter().zip(relation.sizes()) {
                 if constrained.insert(sort) {
@@ -102,6 +103,7 @@ impl Language {
     /// small enough may already show that none does.
     fn search(
         &self,
+        limits: &Limits,
         mut encode: impl FnMut(&mut Search, &Constraint, &[SortId]) -> Option<()>,
     ) -> Option<bool> {
         let solver = Solver::new(Workload::LongCall, None);
@@ -113,7 +115,7 @@ impl Language {
             relation.sizes().iter().all(|&size| size <= MAX_ELEMENTS)
                 && encode(&mut search, relation, &self.sorts[at]).is_some()
         });
-        let found = search.solver.solve(&[], &mut Allowance::new(MAX_STEPS, &|| false))?;
+        let found = search.solver.solve(&[], &mut Budget::new(limits, MAX_STEPS))?;
         (complete || !found).then_some(found)
     }
 }

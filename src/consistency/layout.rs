@@ -8,14 +8,14 @@ use crate::qcsp::{Instance, Location, Sentence, Variable};
 
 pub struct Layout<'a> {
     sentence: &'a Sentence,
-    meter: &'a Meter,
+    meter: &'a Meter<'a>,
     proof: Proof,
     /// The copy of a judgement that has flowed to a location.
     flowed: HashMap<(usize, Location), usize>,
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(instance: &'a Instance, form: Form, meter: &'a Meter) -> Layout<'a> {
+    pub fn new(instance: &'a Instance, form: Form, meter: &'a Meter<'a>) -> Layout<'a> {
         let proof = Proof { form, judgements: Vec::new() };
         Layout { sentence: &instance.sentence, meter, proof, flowed: HashMap::default() }
     }

@@ -1,19 +1,27 @@
 //! Counts the memory that a method stores, so that it can refuse before the system has to.
+//! It also carries the limits that end a method early.
 
 use std::cell::Cell;
 
+use crate::budget::Limits;
 use crate::error::{Error, Result};
 
 const MIB: f64 = (1 << 20) as f64;
 
-pub struct Meter {
+pub struct Meter<'l> {
     limit: u64,
     used: Cell<u64>,
+    pub limits: &'l Limits,
 }
 
-impl Meter {
-    pub fn new(limit: u64) -> Meter {
-        Meter { limit, used: Cell::new(0) }
+impl<'l> Meter<'l> {
+    pub fn new(limit: u64, limits: &'l Limits) -> Meter<'l> {
+        Meter { limit, used: Cell::new(0), limits }
+    }
+
+    /// Fails once the time is over or the run is cancelled.
+    pub fn go_on(&self) -> Result<()> {
+        self.limits.ensure_time_until("the method had ended")
     }
 
     pub fn used(&self) -> f64 {
@@ -32,6 +40,7 @@ impl Meter {
 
     /// Counts `bytes` more for `what`, whose final size cannot be told in advance.
     pub fn charge(&self, what: &str, bytes: usize) -> Result<()> {
+        self.go_on()?;
         if self.take(bytes) { Ok(()) } else { Err(self.overflow(what)) }
     }
 

@@ -19,6 +19,7 @@ mod tests;
 mod trie;
 mod unions;
 
+use crate::budget::Limits;
 use crate::error::{Error, Result};
 use crate::formula::Verdict;
 use crate::qcsp::proof::{Form, Proof};
@@ -110,6 +111,13 @@ pub struct Outcome {
     pub nogoods: Vec<Assignment>,
 }
 
+impl Outcome {
+    pub fn unknown() -> Outcome {
+        let (theorem, assignment, proof, nogoods) = Default::default();
+        Outcome { verdict: Verdict::Unknown, theorem, assignment, proof, nogoods }
+    }
+}
+
 /// What a method itself finds.
 enum Finding {
     Inconsistent { trace: Option<Trace>, counter_move: Assignment },
@@ -127,23 +135,31 @@ enum Trace {
 /// # Errors
 /// If the method or the proof does not apply to the instance, or would pass the memory limit.
 pub fn run(instance: &Instance, options: &Options) -> Result<Outcome> {
+    run_within(instance, options, &Limits::default())
+}
+
+/// Like [`run`]. It fails if a limit is reached.
+pub fn run_within(instance: &Instance, options: &Options, limits: &Limits) -> Result<Outcome> {
     if let Some(form) = options.proof {
         check_form(instance, form)?;
     }
     if options.tighten {
         instance.require_finite("the tightened instance")?;
     }
-    Ok(match find(instance, options)? {
+    Ok(match find(instance, options, limits)? {
         Finding::Inconsistent { trace, counter_move } => Outcome {
             verdict: Verdict::False,
             theorem: None,
             assignment: counter_move,
-            proof: options.proof.map(|form| prove(instance, trace, form, options)).transpose()?,
+            proof: options
+                .proof
+                .map(|form| prove(instance, trace, form, options, limits))
+                .transpose()?,
             nogoods: vec![Assignment::new()],
         },
         Finding::Consistent { model, nogoods } => {
             let theorem = if model.is_none() {
-                analysis::theorem(instance, options.method, options.k)
+                analysis::theorem(instance, options.method, options.k, limits)
             } else {
                 None
             };
@@ -172,7 +188,7 @@ pub fn translate_proof(instance: &Instance, proof: &Proof, memory_limit: u64) ->
         Form::Constraint => (Trace::Plan(Plan::of_proof(instance, proof)), Form::Clause),
     };
     check_form(instance, form)?;
-    write_out(instance, trace, form, memory_limit)?
+    write_out(instance, trace, form, &Meter::new(memory_limit, &Limits::default()))?
         .ok_or_else(|| Error::invalid("the proof is no refutation"))
 }
 
@@ -186,17 +202,17 @@ fn check_form(instance: &Instance, form: Form) -> Result<()> {
     Ok(())
 }
 
-fn find(instance: &Instance, options: &Options) -> Result<Finding> {
+fn find(instance: &Instance, options: &Options, limits: &Limits) -> Result<Finding> {
     let method = match options.method {
         Method::Ac | Method::Pac | Method::Sac => {
-            return peek::run(instance, options, &Meter::new(options.memory_limit));
+            return peek::run(instance, options, &Meter::new(options.memory_limit, limits));
         }
         Method::Judge => judge::run,
         Method::Cover => cover::run,
         Method::Search => search::run,
     };
     instance.require_finite(&format!("the method `{}`", options.method.name()))?;
-    method(instance, options, &Meter::new(options.memory_limit))
+    method(instance, options, &Meter::new(options.memory_limit, limits))
 }
 
 /// The method's own refutation. Peeks and k-unions can relate variables that are nowhere free
@@ -206,14 +222,17 @@ fn prove(
     trace: Option<Trace>,
     form: Form,
     options: &Options,
+    limits: &Limits,
 ) -> Result<Proof> {
     let written = |trace: Option<Trace>| {
-        trace.map_or(Ok(None), |trace| write_out(instance, trace, form, options.memory_limit))
+        trace.map_or(Ok(None), |trace| {
+            write_out(instance, trace, form, &Meter::new(options.memory_limit, limits))
+        })
     };
     let mut proof = written(trace)?;
     if proof.is_none()
         && let Finding::Inconsistent { trace, .. } =
-            find(instance, &Options { method: Method::Search, ..*options })?
+            find(instance, &Options { method: Method::Search, ..*options }, limits)?
     {
         proof = written(trace)?;
     }
@@ -224,9 +243,8 @@ fn write_out(
     instance: &Instance,
     trace: Trace,
     form: Form,
-    memory_limit: u64,
+    meter: &Meter,
 ) -> Result<Option<Proof>> {
-    let meter = &Meter::new(memory_limit);
     match (trace, form) {
         (Trace::Plan(plan), Form::Constraint) => plan.to_proof(instance, meter),
         (Trace::Plan(plan), Form::Clause) => {

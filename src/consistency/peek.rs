@@ -10,6 +10,7 @@ use super::meter::Meter;
 use super::network::{Atom, Domains, Network};
 use super::plan::Plan;
 use super::{Finding, Method, Options, Trace, orbits};
+use crate::budget::Limits;
 use crate::error::Result;
 use crate::formula::HashMap;
 use crate::qcsp::{Assignment, Instance, Value, Variable};
@@ -25,7 +26,9 @@ pub fn run(instance: &Instance, options: &Options, meter: &Meter) -> Result<Find
     let mut failures = Assignment::new();
     let mut consistent = domains.propagate(|_, _| {});
     while consistent && options.method != Method::Ac {
-        let failed = failed_peeks(instance, &network, &domains, options.method, threads);
+        let failed =
+            failed_peeks(instance, &network, &domains, options.method, threads, meter.limits);
+        meter.go_on()?;
         if failed.is_empty() {
             break;
         }
@@ -61,6 +64,7 @@ fn failed_peeks(
     domains: &Domains,
     method: Method,
     threads: usize,
+    limits: &Limits,
 ) -> Assignment {
     let next = AtomicU32::new(0);
     let end = AtomicU32::new(instance.sentence.variables().len() as u32);
@@ -75,7 +79,12 @@ fn failed_peeks(
                     && !orbits::represented_by(universe, value).is_empty()
             };
             let values: Vec<Value> = (0..network.size(variable)).filter(is_peek).collect();
-            let mut fails = |&value: &Value| !domains.peek(variable, value, |_, _| {});
+            if limits.is_interrupted() {
+                break;
+            }
+            let mut fails = |&value: &Value| {
+                !limits.is_interrupted() && !domains.peek(variable, value, |_, _| {})
+            };
             if method == Method::Sac {
                 failed.extend(values.into_iter().filter(fails).map(|value| (variable, value)));
             } else if values.iter().all(&mut fails) {

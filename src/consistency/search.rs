@@ -37,7 +37,7 @@ enum Frame {
 
 struct Search<'a> {
     instance: &'a Instance,
-    meter: &'a Meter,
+    meter: &'a Meter<'a>,
     atoms: Vec<Atom<'a>>,
     runs: Vec<Run>,
     run_of: Vec<usize>,
@@ -81,7 +81,7 @@ pub fn run(instance: &Instance, options: &Options, meter: &Meter) -> Result<Find
 }
 
 impl<'a> Search<'a> {
-    fn new(instance: &'a Instance, options: &Options, meter: &'a Meter) -> Result<Search<'a>> {
+    fn new(instance: &'a Instance, options: &Options, meter: &'a Meter<'a>) -> Result<Search<'a>> {
         let sentence = &instance.sentence;
         let (mut runs, mut run_of) = (vec![Run::default()], Vec::new());
         let mut open = vec![(sentence.nodes().len(), 0)];
@@ -129,6 +129,7 @@ impl<'a> Search<'a> {
     fn refutes(&mut self) -> Result<bool> {
         let mut outcome = self.enter(0)?;
         while let Some(frame) = self.frames.pop() {
+            self.meter.go_on()?;
             outcome = match (frame, outcome) {
                 (Frame::Inner(run, at), None) if at + 1 < self.runs[run].inner.len() => {
                     self.frames.push(Frame::Inner(run, at + 1));

@@ -49,6 +49,7 @@ impl Unions {
             }
         }
         for whole in 0..unions.sets.len() {
+            meter.go_on()?;
             let mut traces: HashMap<usize, Set> = HashMap::default();
             for &variable in &unions.sets[whole] {
                 incident[variable.index()]
@@ -143,6 +144,7 @@ fn unions_of(sets: &[&Set], k: usize, meter: &Meter) -> Result<Vec<Set>> {
     let (mut newest, mut union, mut bytes) = (0..unions.len(), Set::new(), 0.0);
     for _ in 1..k {
         for position in newest.clone() {
+            meter.go_on()?;
             for &set in sets {
                 union.clone_from(&unions[position]);
                 union.extend(set);

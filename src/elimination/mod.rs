@@ -18,7 +18,7 @@ use bumpalo::Bump;
 pub use algebras::TupleLists;
 
 use crate::budget::{Budget, cost};
-use crate::store::Level;
+use crate::formula::Level;
 
 /// A variable, by its place in an order that the caller chose.
 pub type Position = u32;

@@ -12,23 +12,25 @@ use super::Source;
 use crate::error::{Error, Result};
 use crate::formula::Lit;
 
-/// A wire is a literal. Variable 0 is false, the inputs come next, and then the gates.
-pub const FALSE: Lit = Lit::from_index(0);
-pub const TRUE: Lit = Lit::from_index(1);
-
-/// Conjunctions of two wires, each after its inputs, with a name for every input and output.
+/// What a file holds: conjunctions of two wires, each after its inputs, with a name for every input
+/// and output. A wire is a literal. After the constants come the inputs, and then the gates.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Circuit {
+pub struct Aiger {
     pub inputs: Vec<String>,
     pub gates: Vec<[Lit; 2]>,
     pub outputs: Vec<(String, Lit)>,
+}
+
+/// Turns a literal's index into its code in a file, or back. There 0 is false, and here it is true.
+fn recode(number: usize) -> usize {
+    if number < 2 { number ^ 1 } else { number }
 }
 
 pub fn recognise(head: &[u8]) -> bool {
     head.starts_with(b"aag ") || head.starts_with(b"aig ")
 }
 
-pub fn read(mut source: Source) -> Result<Circuit> {
+pub fn read(mut source: Source) -> Result<Aiger> {
     let (name, mut bytes) = (source.name().to_owned(), Vec::new());
     source.read_to_end(&mut bytes).map_err(|error| Error::io(&name, error))?;
     if bytes.starts_with(b"aag") {
@@ -44,8 +46,8 @@ pub fn read(mut source: Source) -> Result<Circuit> {
     }
     let (ordered, _) = Renumber::renumber_aig(RenumberConfig::default(), &aig)
         .map_err(|cause| Error::invalid(format!("{name}: {cause}")))?;
-    let wire = |code: u32| Lit::from_index(code as usize);
-    Ok(Circuit {
+    let wire = |code: u32| Lit::from_index(recode(code as usize));
+    Ok(Aiger {
         inputs,
         gates: ordered.and_gates.iter().map(|gate| gate.inputs.map(wire)).collect(),
         outputs: outputs.into_iter().zip(ordered.outputs.into_iter().map(wire)).collect(),
@@ -146,8 +148,8 @@ fn read_symbols(
     Ok(names.map(|names| names.into_iter().flatten().collect()))
 }
 
-pub fn write(circuit: &Circuit, in_binary: bool, sink: &mut dyn Write) -> io::Result<()> {
-    let code = |wire: Lit| wire.index() as u32;
+pub fn write(circuit: &Aiger, in_binary: bool, sink: &mut dyn Write) -> io::Result<()> {
+    let code = |wire: Lit| recode(wire.index()) as u32;
     let symbol = |target, name: &String| Symbol { target, name: name.clone().into() };
     let inputs = circuit.inputs.iter().enumerate();
     let inputs = inputs.map(|(at, name)| symbol(SymbolTarget::Input(at), name));

@@ -3,6 +3,7 @@
 mod answer;
 mod clauses;
 mod counting;
+mod level;
 mod lit;
 mod names;
 mod xor;
@@ -10,6 +11,7 @@ mod xor;
 pub use answer::{Answer, Verdict};
 pub use clauses::Clauses;
 pub use counting::{Counting, ListKind, Statement};
+pub use level::Level;
 pub use lit::{FALSE, Lit, TRUE, Var};
 #[cfg(feature = "cli")]
 pub use names::split_outside_brackets;

@@ -1,8 +1,8 @@
-//! Sets of assignments: bit tables, lists of tuples, and systems of equations modulo 2.
+//! Sets of assignments: a few clauses, lists of tuples, and systems of equations modulo 2.
 
+mod cases;
 pub mod kernel;
 pub mod linear;
-mod table;
 pub mod tuples;
 
-pub use table::Table;
+pub use cases::{Contradiction, case_lemmas};

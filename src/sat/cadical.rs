@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
 
-use super::{Allowance, LemmaStream, MustStop, Trace, Workload, environment};
+use super::{LemmaStream, MustStop, Trace, Workload, environment};
+use crate::budget::Budget;
 use crate::formula::{Lit, Var};
 
 /// What the solver's work counts as, in steps. A tick is its estimate of one access to a cache line
@@ -52,7 +53,7 @@ impl Solver {
         let mut inner = environment::unaffected_solver();
         // Fresh variables of its own would need steps that unit propagation cannot check.
         inner.set("factor", 0);
-        // The ticks leave out all that is not search, so under a small allowance little else may run.
+        // The ticks leave out all that is not search, so under a small budget little else may run.
         const ONLY_SEARCH: &[(&str, i32)] = &[("inprocessing", 0)];
         // Fixed patterns and local search would be tried anew in each call, and a gate that is false
         // asks nothing of its inputs. Calls keep the trail that their assumptions have in common.
@@ -108,10 +109,10 @@ impl Solver {
         self.inner.add(0);
     }
 
-    /// Whether the clauses have a model in which the assumptions hold, unless the allowance runs
+    /// Whether the clauses have a model in which the assumptions hold, unless the budget runs
     /// out first. The call also pays for the clauses added since the last one.
-    pub fn solve(&mut self, assumptions: &[Lit], allowance: &mut Allowance) -> Option<bool> {
-        self.solve_with(assumptions, None, allowance)
+    pub fn solve(&mut self, assumptions: &[Lit], budget: &mut Budget) -> Option<bool> {
+        self.solve_with(assumptions, None, budget)
     }
 
     /// Like [`Solver::solve`], with one more clause for this call alone.
@@ -119,10 +120,10 @@ impl Solver {
         &mut self,
         assumptions: &[Lit],
         constraint: Option<&[Lit]>,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Option<bool> {
-        allowance.spend(std::mem::take(&mut self.debt) as usize);
-        while !allowance.is_exhausted() {
+        budget.spend(std::mem::take(&mut self.debt) as usize);
+        while !budget.is_exhausted() {
             for &lit in assumptions {
                 self.meet(lit);
                 self.inner.assume(lit.to_dimacs());
@@ -135,9 +136,9 @@ impl Solver {
                 self.inner.constrain(0);
             }
             // Conflicts cost steps too, so the ticks get only half of what is left.
-            let ticks = 1 + allowance.left() / (2 * STEPS_PER_TICK);
+            let ticks = 1 + budget.left() / (2 * STEPS_PER_TICK);
             self.inner.limit("ticks", i32::try_from(ticks).unwrap_or(-1));
-            let status = self.listener.during(allowance.stop(), || self.inner.solve());
+            let status = self.listener.during(&|| budget.must_stop(), || self.inner.solve());
             let count = |name| self.inner.get_statistic_value(name) as u64;
             let searched =
                 STEPS_PER_TICK * count("ticks") + STEPS_PER_CONFLICT * count("conflicts");
@@ -146,11 +147,11 @@ impl Solver {
             if status == Status::SATISFIABLE {
                 steps += STEPS_PER_VALUE * self.last_known as u64;
             }
-            allowance.spend(steps as usize);
+            budget.spend(steps as usize);
             if status != Status::UNKNOWN {
                 return Some(status == Status::SATISFIABLE);
             }
-            allowance.poll();
+            budget.poll();
         }
         None
     }

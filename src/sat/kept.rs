@@ -1,7 +1,8 @@
 //! A solver that a caller keeps from one question to the next.
 
 use super::whole::CLAUSES_PER_POLL;
-use super::{Allowance, MustStop, Solver, Workload};
+use super::{Solver, Workload};
+use crate::budget::{Budget, Limits};
 use crate::formula::{Clauses, HashMap, Lit, Var};
 
 /// What a search under assumptions found.
@@ -44,10 +45,10 @@ impl Kept {
         clauses: &Clauses,
         assumptions: &[Lit],
         constraint: Option<&[Lit]>,
-        stop: MustStop,
+        limits: &Limits,
     ) -> Reply {
         while self.loaded < clauses.len() {
-            if self.loaded.is_multiple_of(CLAUSES_PER_POLL) && stop() {
+            if self.loaded.is_multiple_of(CLAUSES_PER_POLL) && limits.reached() {
                 return Reply::Stopped;
             }
             let clause = self.import(clauses.get(self.loaded));
@@ -57,7 +58,7 @@ impl Kept {
         let assumed = self.import(assumptions);
         let constraint = constraint.map(|clause| self.import(clause));
         let Kept { solver, outer, .. } = self;
-        match solver.solve_with(&assumed, constraint.as_deref(), &mut Allowance::until(stop)) {
+        match solver.solve_with(&assumed, constraint.as_deref(), &mut Budget::unbounded(limits)) {
             Some(true) => {
                 let mut holds = |at: usize| solver.holds(Var::from_index(at + 1).lit(true));
                 Reply::Model(outer.iter().enumerate().map(|(at, var)| var.lit(holds(at))).collect())

@@ -1,9 +1,10 @@
-use std::cell::Cell;
+use std::time::Duration;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::*;
+use crate::budget::{Budget, Limits};
 use crate::check::clausal::{Established, check};
 use crate::format::Source;
 use crate::formula::{Answer, Clauses, Formula, Lit, Var, Verdict};
@@ -47,7 +48,7 @@ fn models_cores_and_constants_agree_with_brute_force() {
                 solver.add_clause(clause);
                 clauses.push(clause);
             }
-            let truth = solver.solve(&assumptions, &mut Allowance::until(&|| false));
+            let truth = solver.solve(&assumptions, &mut Budget::unbounded(&Limits::default()));
             assert_eq!(truth, Some(has_model(&clauses, &assumptions)));
             if truth == Some(true) {
                 assert!(assumptions.iter().all(|&lit| solver.holds(lit)));
@@ -66,7 +67,8 @@ fn whole_formulas_are_solved_by_each_engine() {
     for_all(300, vec(lits(1..5), 0..40), |given| {
         let clauses: Clauses = given.iter().collect();
         for engine in ENGINES {
-            let Answer { verdict, assignment } = whole(&clauses, engine, None, &|| false).unwrap();
+            let Answer { verdict, assignment } =
+                whole(&clauses, engine, None, &Limits::default()).unwrap();
             assert_eq!(verdict, has_model(&clauses, &[]).into());
             let holds = |clause: &[Lit]| {
                 clause.iter().any(|lit| assignment.contains(lit) || clause.contains(&!*lit))
@@ -83,7 +85,7 @@ fn refutations_pass_the_checker() {
     pigeons(7).iter().for_each(|clause| formula.add_clause(clause).unwrap());
     for engine in ENGINES {
         let mut proof = Vec::new();
-        let answer = whole(&formula.clauses, engine, Some(&mut proof), &|| false).unwrap();
+        let answer = whole(&formula.clauses, engine, Some(&mut proof), &Limits::default()).unwrap();
         assert_eq!(answer.verdict, Verdict::False);
         let proof = Source::from_reader("the proof", std::io::Cursor::new(proof));
         assert_eq!(check(&formula, proof, None).unwrap(), Ok(Established::False));
@@ -96,10 +98,11 @@ fn a_search_ends_at_the_same_step_every_time_and_can_go_on() {
     let search = || {
         let mut solver = Solver::new(Workload::ShortCall, None);
         pigeons(7).iter().for_each(|clause| solver.add_clause(clause));
-        let mut allowance = Allowance::new(STEPS, &|| false);
-        assert_eq!(solver.solve(&[], &mut allowance), None);
-        assert_eq!(solver.solve(&[], &mut Allowance::until(&|| false)), Some(false));
-        allowance.spent()
+        let limits = Limits::default();
+        let mut budget = Budget::new(&limits, STEPS);
+        assert_eq!(solver.solve(&[], &mut budget), None);
+        assert_eq!(solver.solve(&[], &mut Budget::unbounded(&Limits::default())), Some(false));
+        budget.spent()
     };
     let spent = search();
     assert!((STEPS..3 * STEPS).contains(&spent), "{spent}");
@@ -109,9 +112,9 @@ fn a_search_ends_at_the_same_step_every_time_and_can_go_on() {
 #[test]
 fn a_search_that_would_never_end_can_be_stopped() {
     for engine in ENGINES {
-        let polls = Cell::new(0);
-        let stop = || polls.replace(polls.get() + 1) >= 5;
-        assert_eq!(whole(&pigeons(20), engine, None, &stop).unwrap().verdict, Verdict::Unknown);
+        let time_limit = Some(Duration::from_millis(20));
+        let limits = crate::Options { time_limit, ..Default::default() }.limits();
+        assert_eq!(whole(&pigeons(20), engine, None, &limits).unwrap().verdict, Verdict::Unknown);
     }
 }
 
@@ -119,6 +122,6 @@ fn a_search_that_would_never_end_can_be_stopped() {
 fn a_proof_that_cannot_be_written_ends_the_search_with_an_error() {
     for engine in ENGINES {
         let mut full: &mut [u8] = &mut [0; 100];
-        assert!(whole(&pigeons(20), engine, Some(&mut full), &|| false).is_err());
+        assert!(whole(&pigeons(20), engine, Some(&mut full), &Limits::default()).is_err());
     }
 }

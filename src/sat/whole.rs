@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use varisat::ExtendFormula;
 
-use super::{Allowance, LemmaStream, MustStop, Solver, Workload};
+use super::{LemmaStream, MustStop, Solver, Workload};
+use crate::budget::{Budget, Limits};
 use crate::certify::{Proof, ProofFormat};
 use crate::error::{Error, Result};
 use crate::formula::{Answer, Clauses, Lit, Var, Verdict};
@@ -18,20 +19,20 @@ pub enum Engine {
     Varisat,
 }
 
-/// The clauses loaded between two looks at [`MustStop`].
+/// The clauses loaded between two looks at the limits.
 pub(super) const CLAUSES_PER_POLL: usize = 1 << 16;
 
-/// Solves clauses whose variables are numbered without large gaps. The verdict is unknown if `stop`
+/// Solves clauses whose variables are numbered without large gaps. The verdict is unknown if a limit
 /// ended the search. For a false verdict, `proof` has been given a refutation in binary DRAT.
 pub fn whole(
     clauses: &Clauses,
     engine: Engine,
     proof: Option<&mut dyn Write>,
-    stop: MustStop,
+    limits: &Limits,
 ) -> Result<Answer> {
     let answer = match engine {
-        Engine::Cadical => with_cadical(clauses, proof, stop),
-        Engine::Varisat => with_varisat(clauses, proof, stop),
+        Engine::Cadical => with_cadical(clauses, proof, limits),
+        Engine::Varisat => with_varisat(clauses, proof, &|| limits.reached()),
     };
     Ok(answer?.unwrap_or(Answer::new(Verdict::Unknown, Vec::new())))
 }
@@ -46,11 +47,11 @@ fn load(clauses: &Clauses, stop: MustStop, mut add: impl FnMut(&[Lit])) -> bool 
 fn with_cadical(
     clauses: &Clauses,
     sink: Option<&mut dyn Write>,
-    stop: MustStop,
+    limits: &Limits,
 ) -> Result<Option<Answer>> {
     let lemmas = LemmaStream::default();
     let mut solver = Solver::new(Workload::LongCall, sink.is_some().then_some(&lemmas));
-    if !load(clauses, stop, |clause| solver.add_clause(clause)) {
+    if !load(clauses, &|| limits.reached(), |clause| solver.add_clause(clause)) {
         return Ok(None);
     }
     let proof = sink.map(|sink| RefCell::new(Proof::new(sink, ProofFormat::Binary)));
@@ -63,7 +64,7 @@ fn with_cadical(
         }
         proof.has_failed()
     };
-    let truth = solver.solve(&[], &mut Allowance::until(&|| fails_to_write() || stop()));
+    let truth = solver.solve(&[], &mut Budget::unbounded(limits).unless(&fails_to_write));
     fails_to_write();
     if let Some(mut proof) = proof.map(RefCell::into_inner) {
         if truth == Some(false) {

@@ -1,7 +1,7 @@
 //! What a caller can ask of a run.
 
 use std::io::Write;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::{Pass, Passes};
 use crate::budget::{Cancel, Limits};
@@ -67,6 +67,12 @@ impl Options {
     pub(crate) fn racing_threads(&self) -> usize {
         let is_measured = self.memory_limit.is_none() || self.memory_scope == MemoryScope::Process;
         if is_measured { self.threads } else { 1 }
+    }
+
+    /// The same options, for the part of a call that is left of one that began at `start`.
+    pub(crate) fn since(&self, start: Instant) -> Options {
+        let time_limit = self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+        Options { time_limit, ..self.clone() }
     }
 
     /// The limits of a run that starts now.

@@ -63,7 +63,7 @@ fn peek_refutes_whatever_pac_refutes_on_the_recovered_problem() {
 fn judge_decides_whatever_has_an_order_of_width_k() {
     let mut refuted = 0;
     for_all(1000, formulas(random_formula), |formula| {
-        let k = width::q_width(&Instance::from_formula(&formula));
+        let k = width::q_width(&Instance::from_formula(&formula), &Default::default());
         let expected = truth(&formula, &[]);
         if k <= Options::default().tunables.judge_width {
             assert_eq!(verdict(&formula, &[Pass::Judge], Some(k as u32)), expected.into());
@@ -80,7 +80,7 @@ fn judge_decides_at_the_width_of_the_recovered_problem() {
         let formula = problem_on_domains(seed);
         let recovered = structure::recover(&formula);
         // An encoding's own variables are gone from that problem, but the pass has to eliminate them.
-        let k = width::q_width(&recovered);
+        let k = width::q_width(&recovered, &Default::default());
         let values: u32 =
             recovered.sentence.variables().map(|variable| recovered.size(variable)).sum();
         if values == formula.var_count() {
@@ -88,7 +88,9 @@ fn judge_decides_at_the_width_of_the_recovered_problem() {
                 verdict(&formula, &[Pass::Judge], Some(k as u32)),
                 truth(&formula, &[]).into()
             );
-            narrower += usize::from(k < width::q_width(&Instance::from_formula(&formula)));
+            narrower += usize::from(
+                k < width::q_width(&Instance::from_formula(&formula), &Default::default()),
+            );
         }
     });
     assert!(narrower >= 50, "{narrower}");

@@ -6,8 +6,9 @@
 use smallvec::SmallVec;
 
 use super::{ClauseId, Database, Store};
-use crate::certify::{case_lemmas, pivot_first};
+use crate::certify::pivot_first;
 use crate::formula::{Clauses, Lit, Quantifier};
+use crate::relation::case_lemmas;
 
 /// Sorts a clause and drops repeated literals. Returns false for a tautology.
 pub(super) fn sort_clause(clause: &mut Vec<Lit>) -> bool {

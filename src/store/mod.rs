@@ -15,7 +15,6 @@ mod freeze;
 mod gate;
 #[cfg(test)]
 mod invariants;
-mod level;
 mod lists;
 mod load;
 mod numbering;
@@ -39,7 +38,6 @@ pub use derivation::{Derivation, Part};
 pub use excerpt::Excerpt;
 pub use freeze::{Freeze, Frozen};
 pub use gate::Lemmas;
-pub use level::Level;
 pub use lists::Lists;
 pub use load::Original;
 pub use numbering::{Numbering, occurring};
@@ -48,7 +46,7 @@ pub use symmetry::Symmetry;
 
 use crate::budget::Limits;
 use crate::certify::{Proof, ProofMark};
-use crate::formula::{Block, Clauses, Lit, Quantifier, Var, Verdict};
+use crate::formula::{Block, Clauses, Level, Lit, Quantifier, Var, Verdict};
 
 pub struct Store<'a> {
     db: Database,

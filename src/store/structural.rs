@@ -3,8 +3,9 @@
 use super::gate::Removal;
 use super::{ClauseId, Database, Store};
 use crate::budget::{Budget, cost};
-use crate::certify::{case_lemmas, pivot_first, repair};
+use crate::certify::{pivot_first, repair};
 use crate::formula::{Clauses, HashMap, HashSet, Lit, Quantifier, Var};
+use crate::relation::case_lemmas;
 
 impl Store<'_> {
     /// Removes all clauses of a variable. Every resolvent must be implied, and no clause of `outer`

@@ -3,14 +3,13 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::budget::Budget;
-use crate::formula::{Lit, Var};
-use crate::relation::Table;
+use crate::formula::{Clauses, Lit, Var};
+use crate::relation::Contradiction;
 use crate::store::{ClauseId, Database, Function};
 use crate::tunables::Tunables;
 
-/// The steps to sort one entry of a short list, and to put a clause in a small table.
+/// The steps to sort one entry of a short list.
 const SORT: usize = 4;
-const ADD_TO_TABLE: usize = 6;
 
 pub type Ids = SmallVec<[ClauseId; 6]>;
 
@@ -28,6 +27,7 @@ pub struct GateFinder {
     implied_by: Vec<Option<ClauseId>>,
     ternaries: Vec<([Lit; 2], ClauseId)>,
     cases: Vec<(Lit, Lit, [ClauseId; 2])>,
+    search: Contradiction,
 }
 
 impl GateFinder {
@@ -36,6 +36,7 @@ impl GateFinder {
             implied_by: vec![None; db.lit_limit()],
             ternaries: Vec::new(),
             cases: Vec::new(),
+            search: Contradiction::default(),
         }
     }
 
@@ -120,56 +121,53 @@ impl GateFinder {
             }
         }
     }
-}
 
-/// A minimal set of short clauses, with nothing deeper than `var`, that leave it at most one value.
-/// That is so when their judgement on the other variables, with `var` struck out, is empty.
-pub fn define_by_table(db: &Database, var: Var, budget: &mut Budget) -> Option<Ids> {
-    let Tunables { gates_candidates, gates_inputs, .. } = *budget.tunables();
-    budget.spend(SORT * db.var_occurrences(var));
-    let usable = |&id: &ClauseId| {
-        db.len(id) <= gates_inputs && db.clause_depth(db.clause(id)) <= db.depth(var)
-    };
-    let mut ids: Vec<ClauseId> = db.clauses_of(var).filter(usable).collect();
-    ids.sort_by_key(|&id| db.len(id));
-    ids.truncate(gates_candidates);
-    let rest = |id: ClauseId| -> SmallVec<[Lit; 8]> {
-        db.clause(id).iter().copied().filter(|lit| lit.var() != var).collect()
-    };
-    // A clause with a literal whose negation is in no other candidate cannot be needed.
-    let mut lits: Vec<Lit> = ids.iter().flat_map(|&id| rest(id)).collect();
-    lits.sort_unstable();
-    budget.spend(SORT * lits.len());
-    ids.retain(|&id| rest(id).iter().all(|&lit| lits.binary_search(&!lit).is_ok()));
-    // The shortest clauses fill the scope, and those that would overflow it are left out.
-    let mut scope: SmallVec<[Var; 16]> = SmallVec::new();
-    ids.retain(|&id| {
-        let before = scope.len();
-        for lit in rest(id) {
-            if !scope.contains(&lit.var()) {
-                scope.push(lit.var());
+    /// A minimal set of short clauses, with nothing deeper than `var`, that leave it at most one value.
+    /// That is so when their judgement on the other variables, with `var` struck out, is empty.
+    pub fn define(&mut self, db: &Database, var: Var, budget: &mut Budget) -> Option<Ids> {
+        let Tunables { gates_candidates, gates_inputs, gates_steps, .. } = *budget.tunables();
+        budget.spend(SORT * db.var_occurrences(var));
+        let usable = |&id: &ClauseId| {
+            db.len(id) <= gates_inputs && db.clause_depth(db.clause(id)) <= db.depth(var)
+        };
+        let mut ids: Vec<ClauseId> = db.clauses_of(var).filter(usable).collect();
+        ids.sort_by_key(|&id| db.len(id));
+        ids.truncate(gates_candidates);
+        let rest = |id: ClauseId| -> SmallVec<[Lit; 8]> {
+            db.clause(id).iter().copied().filter(|lit| lit.var() != var).collect()
+        };
+        // A clause with a literal whose negation is in no other candidate cannot be needed.
+        let mut lits: Vec<Lit> = ids.iter().flat_map(|&id| rest(id)).collect();
+        lits.sort_unstable();
+        budget.spend(SORT * lits.len());
+        ids.retain(|&id| rest(id).iter().all(|&lit| lits.binary_search(&!lit).is_ok()));
+        // The shortest clauses fill the scope, and those that would overflow it are left out.
+        let mut scope: SmallVec<[Var; 16]> = SmallVec::new();
+        ids.retain(|&id| {
+            let before = scope.len();
+            for lit in rest(id) {
+                if !scope.contains(&lit.var()) {
+                    scope.push(lit.var());
+                }
+            }
+            let fits = scope.len() <= gates_inputs;
+            scope.truncate(if fits { scope.len() } else { before });
+            fits
+        });
+        let mut core_of = |ids: &[ClauseId]| -> Option<Vec<ClauseId>> {
+            let rests: Clauses = ids.iter().map(|&id| rest(id)).collect();
+            let core = self.search.find(&rests, gates_steps);
+            budget.spend(rests.lits.len() + std::mem::take(&mut self.search.steps));
+            Some(core?.into_iter().map(|at| ids[at]).collect())
+        };
+        let mut core = core_of(&ids)?;
+        // Fewer clauses in the definition mean fewer resolvents, so the longest go first.
+        for id in core.clone().into_iter().rev() {
+            let others: Vec<ClauseId> = core.iter().copied().filter(|&other| other != id).collect();
+            if others.len() < core.len() {
+                core = core_of(&others).unwrap_or(core);
             }
         }
-        let fits = scope.len() <= gates_inputs;
-        scope.truncate(if fits { scope.len() } else { before });
-        fits
-    });
-    scope.sort_unstable();
-    let mut contradict = |ids: &[ClauseId]| {
-        budget.spend(ADD_TO_TABLE * ids.len());
-        let mut table = Table::full(&scope);
-        ids.iter().for_each(|&id| table.add_clause(&rest(id)));
-        table.is_empty()
-    };
-    if !contradict(&ids) {
-        return None;
+        Some(core.into())
     }
-    // Fewer clauses in the definition mean fewer resolvents, so the longest go first.
-    for at in (0..ids.len()).rev() {
-        let id = ids.remove(at);
-        if !contradict(&ids) {
-            ids.insert(at, id);
-        }
-    }
-    Some(ids.into())
 }

@@ -17,7 +17,7 @@ pub mod view;
 
 pub use cardinalities::Cardinality;
 pub use domains::{Domain, Domains};
-pub use recover::{Counts, count, recover};
+pub use recover::{Counts, count, patient, recover};
 pub use search::search;
 pub use view::View;
 

@@ -10,7 +10,6 @@ use smallvec::SmallVec;
 use super::Structure;
 use crate::budget::{Budget, Patience, cost};
 use crate::formula::{HashSet, Lit, Var};
-use crate::relation::Table;
 use crate::store::{ClauseId, Constraint, Database, Kind};
 
 /// With three bits for each, about one scope in a hundred is taken for one that was seen.
@@ -141,12 +140,19 @@ fn forbid_one_sign(db: &Database, seed: &[Lit], ids: &[ClauseId], budget: &mut B
         return false;
     }
     budget.spend(cost::REWRITE * (ids.len() + rows));
-    let mut table = Table::full(&seed.iter().map(|lit| lit.var()).collect::<SmallVec<[_; 8]>>());
-    ids.iter().for_each(|&id| table.add_clause(db.clause(id)));
-    (0..2 * rows).filter(|flips| flips.count_ones() % 2 == 0).all(|flips| {
-        let flipped = seed.iter().enumerate().map(|(at, lit)| lit.negate_if(flips >> at & 1 == 1));
-        table.implies(&flipped.collect::<SmallVec<[Lit; 8]>>())
-    })
+    // Bit `i` of a row says whether the seed's literal `i` is true.
+    let mut is_forbidden = vec![false; 2 * rows];
+    for &id in ids {
+        let (mut falsifying, mut free) = (0, 2 * rows - 1);
+        for lit in db.clause(id) {
+            let at = seed.partition_point(|own| own.var() < lit.var());
+            falsifying |= usize::from(seed[at] != *lit) << at;
+            free &= !(1 << at);
+        }
+        let subsets = std::iter::successors(Some(free), |&set| (set > 0).then(|| (set - 1) & free));
+        subsets.for_each(|set| is_forbidden[falsifying | set] = true);
+    }
+    (0..2 * rows).all(|row| is_forbidden[row] || row.count_ones() % 2 == 1)
 }
 
 /// The parities of exact counts: of clauses whose literals exclude each other, and of cardinalities

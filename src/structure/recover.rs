@@ -2,11 +2,10 @@
 
 use super::search::Found;
 use super::{Cardinality, Structure, View, parities};
-use crate::budget::{Budget, Cancel, Limits};
+use crate::budget::{Budget, Limits};
 use crate::formula::{Clauses, Formula, HashMap, HashSet, Lit, Var, Verdict};
 use crate::qcsp::{self, Builder, Instance, RelationId, SortId, Tuples, Value, Variable};
 use crate::store::{ClauseId, Database, Freeze, Propagator, Store};
-use crate::tunables::Tunables;
 
 /// A clause that would forbid more tuples than this stays a clause, on Booleans tied to the domains.
 const MOST_TUPLES: u64 = 4096;
@@ -28,8 +27,14 @@ pub struct Counts {
     pub cardinalities: usize,
 }
 
-pub fn count(formula: &Formula) -> Counts {
-    with_structure(formula, |store, structure, budget| Counts {
+/// The limits, with the patience for a user who waits.
+pub fn patient(mut limits: Limits) -> Limits {
+    limits.tunables.structure_patience = PATIENCE;
+    limits
+}
+
+pub fn count(formula: &Formula, limits: &Limits) -> Counts {
+    with_structure(formula, limits, |store, structure, budget| Counts {
         domains: structure.domains.len(),
         parities: parities::find(store, budget).len(),
         cardinalities: structure.proper_cardinalities().count(),
@@ -38,16 +43,15 @@ pub fn count(formula: &Formula) -> Counts {
 
 pub(super) fn with_structure<T>(
     formula: &Formula,
+    limits: &Limits,
     work: impl FnOnce(&Store, &Structure, &mut Budget) -> T,
 ) -> T {
     let plain = Formula { counting: Default::default(), ..formula.clone() };
     let (mut store, _) =
         Store::load(plain, &Freeze::Nothing, false, None, 1).expect("only freezing can fail");
-    let tunables = Tunables { structure_patience: PATIENCE, ..Tunables::default() };
-    let limits = Limits::new(tunables, Cancel::new(), None, None);
-    store.tidy(&limits);
-    let budget =
-        &mut Budget::new(&limits, STEPS + STEPS_PER_LITERAL * store.literal_count() as u64);
+    store.tidy(limits);
+    let budget = &mut Budget::new(limits, STEPS + STEPS_PER_LITERAL * store.literal_count() as u64);
+    budget.poll();
     let found = budget.lend(budget.left() / 2, |budget| Found::search(&store, budget));
     let structure = found.and_then(|found| {
         budget.lend(budget.left() / 2, |b| {
@@ -60,7 +64,7 @@ pub(super) fn with_structure<T>(
 /// An instance with the truth value of the clauses. A Boolean is named by its number. A domain is
 /// named `d` and the number of its first Boolean, and its values are its literals in their order.
 pub fn recover(formula: &Formula) -> Instance {
-    with_structure(formula, instance)
+    with_structure(formula, &patient(Limits::default()), instance)
 }
 
 fn instance(db: &Store, structure: &Structure, budget: &mut Budget) -> Instance {

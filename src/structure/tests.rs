@@ -1,13 +1,15 @@
 //! What is found in known encodings, and that all that is found is true.
 
 use super::*;
+use crate::budget::Limits;
 use crate::consistency::{self, Method};
 use crate::formula::{Formula, Var, Verdict};
 use crate::testing::encodings::{Encoder, Encoding, structured_formula, xor};
 use crate::testing::{for_all, formulas, truth};
 
 fn counts(text: String) -> [usize; 3] {
-    let Counts { domains, parities, cardinalities } = count(&Formula::parse(text).unwrap());
+    let Counts { domains, parities, cardinalities } =
+        count(&Formula::parse(text).unwrap(), &patient(Limits::default()));
     [domains, parities, cardinalities]
 }
 
@@ -84,45 +86,55 @@ fn whatever_is_found_holds_in_every_model() {
     let mut found = [0; 3];
     for_all(500, formulas(structured_formula), |formula| {
         let matrix = Formula { quantified: false, prefix: Vec::new(), ..formula };
-        recover::with_structure(&matrix, |store, structure, budget| {
-            let is_possible = |lits: Vec<Lit>| {
-                truth(&matrix, &lits.iter().map(|&lit| store.name(lit)).collect::<Vec<_>>())
-            };
-            let subsets = |lits: &[Lit]| {
-                (0..1u32 << lits.len()).map(|bits| (bits, lits.to_vec())).collect::<Vec<_>>()
-            };
-            let assignment = |bits: u32, lits: Vec<Lit>| {
-                lits.into_iter().zip(0..).map(move |(lit, at)| lit.negate_if(bits >> at & 1 == 0))
-            };
-            let choices = structure.choices.iter().map(|lits| (lits, 1));
-            for (lits, most) in
-                choices.chain(structure.cardinalities.iter().map(|c| (&c.lits, c.most)))
-            {
-                for (bits, lits) in subsets(lits)
-                    .into_iter()
-                    .filter(|(bits, _)| bits.count_ones() as usize == most + 1)
+        recover::with_structure(
+            &matrix,
+            &patient(Limits::default()),
+            |store, structure, budget| {
+                let is_possible = |lits: Vec<Lit>| {
+                    truth(&matrix, &lits.iter().map(|&lit| store.name(lit)).collect::<Vec<_>>())
+                };
+                let subsets = |lits: &[Lit]| {
+                    (0..1u32 << lits.len()).map(|bits| (bits, lits.to_vec())).collect::<Vec<_>>()
+                };
+                let assignment = |bits: u32, lits: Vec<Lit>| {
+                    lits.into_iter()
+                        .zip(0..)
+                        .map(move |(lit, at)| lit.negate_if(bits >> at & 1 == 0))
+                };
+                let choices = structure.choices.iter().map(|lits| (lits, 1));
+                for (lits, most) in
+                    choices.chain(structure.cardinalities.iter().map(|c| (&c.lits, c.most)))
                 {
-                    assert!(!is_possible(
-                        assignment(bits, lits.clone()).filter(|lit| lits.contains(lit)).collect()
-                    ));
+                    for (bits, lits) in subsets(lits)
+                        .into_iter()
+                        .filter(|(bits, _)| bits.count_ones() as usize == most + 1)
+                    {
+                        assert!(!is_possible(
+                            assignment(bits, lits.clone())
+                                .filter(|lit| lits.contains(lit))
+                                .collect()
+                        ));
+                    }
                 }
-            }
-            let parities = [parities::find(store, budget), parities::of_counts(structure)].concat();
-            for parity in &parities {
-                for (bits, lits) in subsets(&parity.lits) {
-                    assert!(
-                        (bits.count_ones() % 2 == 1) == parity.odd
-                            || !is_possible(assignment(bits, lits).collect())
-                    );
+                let parities =
+                    [parities::find(store, budget), parities::of_counts(structure)].concat();
+                for parity in &parities {
+                    for (bits, lits) in subsets(&parity.lits) {
+                        assert!(
+                            (bits.count_ones() % 2 == 1) == parity.odd
+                                || !is_possible(assignment(bits, lits).collect())
+                        );
+                    }
                 }
-            }
-            let mut booleans: Vec<Var> =
-                structure.domains.iter().flat_map(|d| &d.values).map(|lit| lit.var()).collect();
-            booleans.sort_unstable();
-            assert!(booleans.is_sorted_by(|a, b| a < b), "domains share no Boolean");
-            let sizes = [structure.domains.len(), parities.len(), structure.cardinalities.len()];
-            found.iter_mut().zip(sizes).for_each(|(sum, size)| *sum += size);
-        });
+                let mut booleans: Vec<Var> =
+                    structure.domains.iter().flat_map(|d| &d.values).map(|lit| lit.var()).collect();
+                booleans.sort_unstable();
+                assert!(booleans.is_sorted_by(|a, b| a < b), "domains share no Boolean");
+                let sizes =
+                    [structure.domains.len(), parities.len(), structure.cardinalities.len()];
+                found.iter_mut().zip(sizes).for_each(|(sum, size)| *sum += size);
+            },
+        );
     });
     assert!(found.iter().all(|&sum| sum > 200), "{found:?}");
 }
@@ -155,10 +167,15 @@ fn a_clause_on_many_domains_stays_a_clause() {
 fn an_atom_on_one_domain_forbids_just_the_values_that_falsify_it() {
     for (atom, forbidden) in [("1 2", 2), ("-1 2", 1), ("-1 -2", 0), ("-3", 1), ("1 2 3 4", 0)] {
         let text = format!("1 2 3 4 0 -1 -2 0 -1 -3 0 -1 -4 0 -2 -3 0 -2 -4 0 -3 -4 0 {atom} 0");
-        recover::with_structure(&Formula::parse(text).unwrap(), |store, structure, budget| {
-            let (view, atom) = (View::new(store, &structure.domains), store.clauses().last());
-            let (constraints, _) = view.constraints(atom, |variable| variable, u64::MAX, budget);
-            assert_eq!(constraints.iter().map(|c| c.forbidden_count()).sum::<u64>(), forbidden);
-        });
+        recover::with_structure(
+            &Formula::parse(text).unwrap(),
+            &patient(Limits::default()),
+            |store, structure, budget| {
+                let (view, atom) = (View::new(store, &structure.domains), store.clauses().last());
+                let (constraints, _) =
+                    view.constraints(atom, |variable| variable, u64::MAX, budget);
+                assert_eq!(constraints.iter().map(|c| c.forbidden_count()).sum::<u64>(), forbidden);
+            },
+        );
     }
 }

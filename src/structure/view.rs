@@ -10,10 +10,10 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Domains;
 use crate::budget::{Budget, cost};
-use crate::formula::{Lit, Var};
+use crate::formula::{Level, Lit, Var};
 use crate::qcsp::{Constraint, Tuples, Value, Variable};
 use crate::relation::tuples::{product, product_size};
-use crate::store::{ClauseId, Database, Level};
+use crate::store::{ClauseId, Database};
 use crate::width;
 
 /// The literal for each value of a variable.

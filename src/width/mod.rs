@@ -29,7 +29,7 @@ fn budget_for<'l>(scopes: &[Vec<Variable>], limits: &'l Limits) -> Budget<'l> {
 /// A k for which k-judge-consistency decides the instance. On a prenex sentence it bounds the
 /// Q-width (Theorem 5.5 of H. Chen, "Beyond Q-resolution and prenex form"); on any other, the
 /// width of a sentence made from it by moving quantifiers inward.
-pub fn q_width(instance: &Instance) -> usize {
+pub fn q_width(instance: &Instance, limits: &Limits) -> usize {
     let sentence = &instance.sentence;
     let variables: Vec<Variable> = sentence.variables().collect();
     let runs = variables.chunk_by(|&outer, &inner| {
@@ -37,10 +37,10 @@ pub fn q_width(instance: &Instance) -> usize {
             && sentence.is_universal(outer) == sentence.is_universal(inner)
     });
     let blocks: Vec<Block> = runs.map(|run| (sentence.is_universal(run[0]), run)).collect();
-    let (scopes, limits) = (instance.scopes(), Limits::default());
+    let scopes = instance.scopes();
     let arity = sentence.atoms().map(|(.., arguments)| arguments.len()).max().unwrap_or(0);
     let narrowest = ORDERS.into_iter().fold(usize::MAX, |best, order| {
-        let budget = &mut budget_for(&scopes, &limits);
+        let budget = &mut budget_for(&scopes, limits);
         let mut graph = Hypergraph::new(&scopes, variables.len(), budget);
         best.min(largest_bag(&mut graph, &blocks, order, best))
     });
@@ -83,7 +83,7 @@ fn largest_bag(graph: &mut Hypergraph, blocks: &[Block], order: Order, enough: u
 
 /// A bound on the coverwidth (Definition 24 of H. Chen and V. Dalmau, "Beyond hypertree width"),
 /// with the prefix of the prenex form if the sentence is not prenex.
-pub fn coverwidth(instance: &Instance) -> usize {
+pub fn coverwidth(instance: &Instance, limits: &Limits) -> usize {
     let (scopes, prefix) = (instance.scopes(), instance.sentence.prefix());
     let count = instance.sentence.variables().len();
     let mut incident = vec![Vec::new(); count];
@@ -91,8 +91,7 @@ pub fn coverwidth(instance: &Instance) -> usize {
         scope.iter().for_each(|variable| incident[variable.index()].push(position));
     }
     let width = |best: usize, order| {
-        let limits = Limits::default();
-        let budget = &mut budget_for(&scopes, &limits);
+        let budget = &mut budget_for(&scopes, limits);
         let (mut graph, mut bags) = (Hypergraph::new(&scopes, count, budget), Vec::new());
         for (_, block) in prefix.iter().rev() {
             graph.eliminate(block, order, |bag| {
@@ -107,7 +106,7 @@ pub fn coverwidth(instance: &Instance) -> usize {
             if bag.len() <= width || width >= best {
                 break;
             }
-            let (weight, steps) = if spent < WEIGHING_STEPS {
+            let (weight, steps) = if spent < WEIGHING_STEPS && !limits.is_interrupted() {
                 weigh(&bag, &scopes, &incident)
             } else {
                 (bag.len(), 0)
@@ -161,7 +160,7 @@ mod tests {
         let instance = parse(&format!(
             "sort s = a b relation E(s, s) = relation T(s, s, s, s) = sentence {sentence}"
         ));
-        (q_width(&instance), coverwidth(&instance))
+        (q_width(&instance, &Limits::default()), coverwidth(&instance, &Limits::default()))
     }
 
     #[test]

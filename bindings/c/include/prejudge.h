@@ -57,8 +57,8 @@ const char *prejudge_error(const struct prejudge *handle);
 // Each string ends in a zero byte.
 int prejudge_set_option(struct prejudge *handle, const char *name, const char *value);
 
-// Has prejudge_simplify and prejudge_solve call `terminate(data)` about every 10 ms, on the thread
-// that called them, and end early once it gives anything but 0. It must not use the handle. NULL
+// Has each call that does work call `terminate(data)` about every 10 ms, on the thread
+// that made it, and end early once it gives anything but 0. It must not use the handle. NULL
 // takes the callback away.
 //
 // # Safety
@@ -129,6 +129,29 @@ int32_t prejudge_val(struct prejudge *handle, int32_t literal);
 // 1 if the assumption is in the core of the last prejudge_solve, and else 0. The assumptions of the core
 // are enough to make the formula false.
 int prejudge_failed(struct prejudge *handle, int32_t literal);
+
+// Checks a file with a proof, functions or a solver's answer, as `prejudge check` does. Gives the verdict
+// that it establishes, PREJUDGE_UNKNOWN if the check was ended early, and PREJUDGE_ERROR if the file does
+// not hold. Unless `lrat` is NULL, the needed part of a refutation is written there.
+//
+// This call and the next two come before simplifying. The options time-limit and memory-limit hold.
+//
+// # Safety
+// Each path ends in a zero byte.
+int prejudge_check(struct prejudge *handle, const char *certificate, const char *lrat);
+
+// Puts the report of `prejudge analyze` in prejudge_report. Gives 1, or 0 if it was ended early.
+int prejudge_analyze(struct prejudge *handle);
+
+// Runs a method of `prejudge consistency`, such as "pac", with the options k and threads. Gives the
+// verdict, which is PREJUDGE_UNKNOWN too if it was ended early.
+//
+// # Safety
+// The name ends in a zero byte.
+int prejudge_consistency(struct prejudge *handle, const char *method);
+
+// What the last of those three calls found, or why it was ended early. It lasts until the next of them.
+const char *prejudge_report(const struct prejudge *handle);
 
 #ifdef __cplusplus
 }  // extern "C"

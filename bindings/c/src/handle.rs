@@ -4,7 +4,8 @@ use std::ffi::{CStr, CString};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use prejudge::{
-    Answer, Formula, Freeze, Hooks, Incremental, Lit, Output, Problem, Quantifier, Var, Verdict,
+    Answer, Bounds, ConsistencyOptions, Error, Formula, Freeze, Hooks, Incremental, Lit, Method,
+    Output, Problem, Quantifier, Source, Var, Verdict,
 };
 
 use crate::options::Settings;
@@ -25,6 +26,8 @@ pub struct Handle {
     assignment: Vec<Lit>,
     core: Vec<Lit>,
     error: CString,
+    /// What the last check, analysis or method had to say.
+    report: CString,
     /// Whether every call fails from now on, with the error that stands.
     pub(crate) is_broken: bool,
 }
@@ -40,7 +43,7 @@ impl Default for Stage {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Input {
     file: Option<Problem>,
     matrix: Formula,
@@ -176,6 +179,69 @@ impl Handle {
         let verdict = solver.simplified().verdict;
         (self.stage, self.is_broken) = (Stage::Ready(Box::new(Ready::new(solver))), false);
         Ok(verdict)
+    }
+
+    pub(crate) fn report(&self) -> &CStr {
+        &self.report
+    }
+
+    /// Runs a call on the formula as it was given, within the limits of the options, and keeps its report.
+    fn examine(
+        &mut self,
+        call: impl FnOnce(&Problem, &Bounds) -> prejudge::Result<(Verdict, String)> + Send,
+    ) -> Outcome<Verdict> {
+        self.report = CString::default();
+        self.ensure_closed()?;
+        let problem = self.input()?.clone().into_problem()?;
+        let (options, mut bounds) = (&self.settings.options.simplify, Bounds::default());
+        (bounds.time_limit, bounds.memory_limit) = (options.time_limit, options.memory_limit);
+        let work = || call(&problem, &bounds);
+        let (verdict, report) = match bounds.cancel.watch(asking(&mut self.terminate), work) {
+            Err(Error::Stopped(cause)) => (Verdict::Unknown, cause),
+            outcome => outcome?,
+        };
+        self.report = CString::new(report.replace('\0', "\\0"))?;
+        Ok(verdict)
+    }
+
+    pub(crate) fn check(&mut self, certificate: &str, lrat: Option<&str>) -> Outcome<Verdict> {
+        let mut has_failed = false;
+        let verdict = self.examine(|problem, bounds| {
+            let (certificate, mut lrat) =
+                (Source::open(certificate)?, lrat.map(Output::create).transpose()?);
+            let checked = match &mut lrat {
+                Some(file) => prejudge::trim_within(problem, certificate, file, bounds)?,
+                None => prejudge::check_within(problem, certificate, None, bounds)?,
+            };
+            has_failed = !checked.verified;
+            Output::commit_all(lrat.filter(|_| checked.verified))?;
+            Ok((checked.verdict, checked.explanation))
+        })?;
+        if has_failed { Err(self.report.to_string_lossy().into()) } else { Ok(verdict) }
+    }
+
+    pub(crate) fn analyze(&mut self) -> Outcome<bool> {
+        let mut is_over = false;
+        self.examine(|problem, bounds| {
+            let analysis = prejudge::analyze_within(problem, bounds)?;
+            is_over = true;
+            Ok((Verdict::Unknown, analysis.to_string()))
+        })?;
+        Ok(is_over)
+    }
+
+    pub(crate) fn consistency(&mut self, method: &str) -> Outcome<Verdict> {
+        let known = Method::ALL.iter().find(|known| known.name() == method);
+        let mut options = ConsistencyOptions::new(*known.ok_or("there is no such method")?);
+        let given = &self.settings.options.simplify;
+        options.k = given.k.filter(|_| options.method.default_k().is_some()).map(|k| k as usize);
+        options.threads = given.threads;
+        self.examine(|problem, bounds| {
+            (options.time_limit, options.cancel) = (bounds.time_limit, bounds.cancel.clone());
+            options.memory_limit = bounds.memory_limit.unwrap_or(options.memory_limit);
+            prejudge::consistency(problem, &options)
+                .map(|found| (found.verdict(), found.to_string()))
+        })
     }
 
     pub(crate) fn output_variable(&mut self, number: i32) -> Outcome<i32> {

@@ -67,8 +67,8 @@ pub unsafe extern "C" fn prejudge_set_option(
     status(guarded(handle, |handle| unsafe { handle.set_option(text(name)?, text(value)?) }))
 }
 
-/// Has prejudge_simplify and prejudge_solve call `terminate(data)` about every 10 ms, on the thread
-/// that called them, and end early once it gives anything but 0. It must not use the handle. NULL
+/// Has each call that does work call `terminate(data)` about every 10 ms, on the thread
+/// that made it, and end early once it gives anything but 0. It must not use the handle. NULL
 /// takes the callback away.
 ///
 /// # Safety
@@ -227,6 +227,52 @@ pub extern "C" fn prejudge_val(handle: Option<&mut Handle>, literal: i32) -> i32
 #[unsafe(no_mangle)]
 pub extern "C" fn prejudge_failed(handle: Option<&mut Handle>, literal: i32) -> c_int {
     guarded(handle, |handle| Ok(handle.is_in_core(literal))).map_or(0, c_int::from)
+}
+
+/// Checks a file with a proof, functions or a solver's answer, as `prejudge check` does. Gives the verdict
+/// that it establishes, PREJUDGE_UNKNOWN if the check was ended early, and PREJUDGE_ERROR if the file does
+/// not hold. Unless `lrat` is NULL, the needed part of a refutation is written there.
+///
+/// This call and the next two come before simplifying. The options time-limit and memory-limit hold.
+///
+/// # Safety
+/// Each path ends in a zero byte.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn prejudge_check(
+    handle: Option<&mut Handle>,
+    certificate: *const c_char,
+    lrat: *const c_char,
+) -> c_int {
+    // SAFETY: the caller's promise.
+    verdict_code(guarded(handle, |handle| unsafe {
+        handle.check(text(certificate)?, (!lrat.is_null()).then(|| text(lrat)).transpose()?)
+    }))
+}
+
+/// Puts the report of `prejudge analyze` in prejudge_report. Gives 1, or 0 if it was ended early.
+#[unsafe(no_mangle)]
+pub extern "C" fn prejudge_analyze(handle: Option<&mut Handle>) -> c_int {
+    guarded(handle, Handle::analyze).map_or(PREJUDGE_ERROR, c_int::from)
+}
+
+/// Runs a method of `prejudge consistency`, such as "pac", with the options k and threads. Gives the
+/// verdict, which is PREJUDGE_UNKNOWN too if it was ended early.
+///
+/// # Safety
+/// The name ends in a zero byte.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn prejudge_consistency(
+    handle: Option<&mut Handle>,
+    method: *const c_char,
+) -> c_int {
+    // SAFETY: the caller's promise.
+    verdict_code(guarded(handle, |handle| handle.consistency(unsafe { text(method) }?)))
+}
+
+/// What the last of those three calls found, or why it was ended early. It lasts until the next of them.
+#[unsafe(no_mangle)]
+pub extern "C" fn prejudge_report(handle: Option<&Handle>) -> *const c_char {
+    handle.map_or(c"", Handle::report).as_ptr()
 }
 
 fn guarded<T>(

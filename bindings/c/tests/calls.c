@@ -179,6 +179,30 @@ static void a_failure_in_building_the_formula_stays(void) {
   }
 }
 
+static int stop_now(void *data) { return data == NULL; }
+
+static void checks_and_methods_report_and_can_be_ended(void) {
+  FILE *proof = fopen("given.drat", "w");
+  fputs("2 0\n0\n", proof);
+  fclose(proof);
+  prejudge *handle = prejudge_init();
+  ADD(handle, 1, 2, 0, -1, 2, 0, 1, -2, 0);
+  REFUSED(handle, prejudge_check(handle, "given.drat", NULL), "given.drat");
+  ADD(handle, -1, -2, 0);
+  CHECK(prejudge_check(handle, "given.drat", "trimmed.lrat") == PREJUDGE_FALSE);
+  CHECK(prejudge_check(handle, "trimmed.lrat", NULL) == PREJUDGE_FALSE);
+  CHECK(prejudge_analyze(handle) == 1 && strstr(prejudge_report(handle), "Q-width"));
+  CHECK(prejudge_consistency(handle, "ac") == PREJUDGE_UNKNOWN);
+  CHECK(prejudge_consistency(handle, "pac") == PREJUDGE_FALSE);
+  REFUSED(handle, prejudge_consistency(handle, "guess"), "no such method");
+
+  prejudge_set_terminate(handle, NULL, stop_now);
+  CHECK(prejudge_check(handle, "given.drat", NULL) == PREJUDGE_UNKNOWN);
+  CHECK(prejudge_consistency(handle, "pac") == PREJUDGE_UNKNOWN);
+  CHECK(prejudge_analyze(handle) == 0 && strstr(prejudge_report(handle), "stopped"));
+  prejudge_release(handle);
+}
+
 int main(void) {
   CHECK(strncmp(prejudge_signature(), "prejudge ", strlen("prejudge ")) == 0);
   clauses_are_walked_and_a_model_is_extended();
@@ -187,6 +211,7 @@ int main(void) {
   the_callback_ends_one_call_and_not_the_next();
   a_run_that_is_stopped_at_once_decides_nothing();
   a_proof_is_written();
+  checks_and_methods_report_and_can_be_ended();
   wrong_use_is_an_error_with_its_cause();
   a_failure_in_building_the_formula_stays();
   return 0;

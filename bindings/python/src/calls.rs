@@ -1,34 +1,19 @@
-//! The calls that do work. Each lets other Python threads run, and ends on Ctrl-C.
+//! The calls that simplify and solve.
 
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use prejudge::{Answer, Cancel, Output, Quantifier, Source, Stats, Var, Verdict};
+use prejudge::{Answer, Output, Quantifier, Stats, Var, Verdict};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use crate::convert::{Problem, clause_lists, exception, literals, numbers, truth};
 use crate::settings::Settings;
+use crate::watch::Watch;
 
 /// A verdict, an assignment and a core.
 type Reply = (Option<bool>, Vec<i32>, Vec<i32>);
-
-/// Python runs a signal's handler only when its main thread asks, so the work goes to another thread.
-/// If the handler raises an exception, the work is cancelled and its result dropped.
-fn interruptibly<T: Send>(
-    py: Python,
-    cancel: &Cancel,
-    work: impl FnOnce() -> prejudge::Result<T> + Send,
-) -> PyResult<T> {
-    let mut raised = None;
-    let must_stop = || {
-        raised = Python::attach(|py| py.check_signals()).err();
-        raised.is_some()
-    };
-    let outcome = py.detach(|| cancel.watch(must_stop, work));
-    raised.map_or_else(|| outcome.map_err(exception), Err)
-}
 
 fn json(stats: &Stats) -> PyResult<String> {
     serde_json::to_string(stats).map_err(|error| PyRuntimeError::new_err(error.to_string()))
@@ -45,50 +30,17 @@ fn own<T>(mutex: &mut Mutex<T>) -> &mut T {
 pub fn solve(py: Python, problem: &Problem, settings: Settings) -> PyResult<(Reply, String, bool)> {
     let (problem, options, mut proof) = (problem.take()?, settings.options()?, settings.proof()?);
     let work = || prejudge::solve_with(problem, &options, proof.hooks());
-    let solved = interruptibly(py, &options.simplify.cancel, work)?;
+    let solved = settings.watch(&options.simplify.cancel).run(py, work)?;
     proof.commit(py)?;
     let Answer { verdict, assignment, .. } = &solved.answer;
     let reply = (truth(*verdict), numbers(assignment), numbers(&solved.core));
     Ok((reply, json(&solved.simplified.stats)?, solved.proof_is_partial))
 }
 
-/// Gives whether the certificate holds, the verdict that it shows, and the explanation.
-#[pyfunction]
-pub fn check(
-    py: Python,
-    problem: &Problem,
-    certificate: PathBuf,
-    result: Option<&Problem>,
-) -> PyResult<(bool, Option<bool>, String)> {
-    let (problem, result) = (problem.take()?, result.map(Problem::take).transpose()?);
-    let cancel = Cancel::new();
-    let checked = interruptibly(py, &cancel, || {
-        let result = result.as_ref().map(prejudge::Problem::to_formula).transpose()?;
-        // The checker takes no handle, but it reads as it goes.
-        let name = certificate.display();
-        let file = Cancellable(Source::open(&certificate)?, cancel.clone());
-        prejudge::check(&problem, Source::from_reader(name, file), result.as_deref())
-    })?;
-    Ok((checked.verified, truth(checked.verdict), checked.explanation))
-}
-
-/// A file that cannot be read any further once the handle is cancelled.
-struct Cancellable(Source, Cancel);
-
-impl std::io::Read for Cancellable {
-    fn read(&mut self, into: &mut [u8]) -> std::io::Result<usize> {
-        if self.1.is_cancelled() {
-            Err(std::io::Error::other("cancelled"))
-        } else {
-            self.0.read(into)
-        }
-    }
-}
-
 #[pyclass(module = "prejudge._native")]
 pub struct Incremental {
     solver: Mutex<prejudge::Incremental>,
-    cancel: Cancel,
+    watch: Watch,
 }
 
 #[pymethods]
@@ -99,9 +51,10 @@ impl Incremental {
             (problem.take()?, settings.options()?, settings.proof()?);
         options.keep_counts = true;
         let work = || prejudge::Incremental::with_hooks(problem, &options, proof.hooks());
-        let solver = interruptibly(py, &options.simplify.cancel, work)?;
+        let watch = settings.watch(&options.simplify.cancel);
+        let solver = watch.run(py, work)?;
         proof.commit(py)?;
-        Ok(Incremental { solver: Mutex::new(solver), cancel: options.simplify.cancel })
+        Ok(Incremental { solver: Mutex::new(solver), watch })
     }
 
     /// Gives the verdict, the number of variables and the statistics.
@@ -149,7 +102,7 @@ impl Incremental {
 
     fn solve(&mut self, py: Python, assume: &Bound<PyAny>) -> PyResult<Reply> {
         let (solver, assumptions) = (own(&mut self.solver), literals(assume, "assume")?);
-        let response = interruptibly(py, &self.cancel, || solver.solve(&assumptions))?;
+        let response = self.watch.run(py, || solver.solve(&assumptions))?;
         let Answer { verdict, assignment, .. } = &response.answer;
         Ok((truth(*verdict), numbers(assignment), numbers(&response.core)))
     }
@@ -170,7 +123,7 @@ impl Incremental {
 #[pyclass(module = "prejudge._native")]
 pub struct Models {
     models: Mutex<prejudge::Models>,
-    cancel: Cancel,
+    watch: Watch,
 }
 
 #[pymethods]
@@ -180,14 +133,15 @@ impl Models {
         let (problem, options, mut proof) =
             (problem.take()?, settings.options()?, settings.proof()?);
         let work = || prejudge::models(problem, &options, proof.hooks());
-        let models = interruptibly(py, &options.simplify.cancel, work)?;
+        let watch = settings.watch(&options.simplify.cancel);
+        let models = watch.run(py, work)?;
         proof.commit(py)?;
-        Ok(Models { models: Mutex::new(models), cancel: options.simplify.cancel })
+        Ok(Models { models: Mutex::new(models), watch })
     }
 
     fn next(&mut self, py: Python) -> PyResult<Option<Vec<i32>>> {
         let models = own(&mut self.models);
-        let model = interruptibly(py, &self.cancel, || models.next().transpose())?;
+        let model = self.watch.run(py, || models.next().transpose())?;
         Ok(model.as_deref().map(numbers))
     }
 

@@ -3,7 +3,9 @@
 
 mod calls;
 mod convert;
+mod reports;
 mod settings;
+mod watch;
 
 use pyo3::prelude::*;
 
@@ -15,9 +17,11 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::calls::{Incremental, Models, check, solve};
+    use crate::calls::{Incremental, Models, solve};
     #[pymodule_export]
     use crate::convert::Problem;
+    #[pymodule_export]
+    use crate::reports::{analyze, check, consistency};
 
     #[pyfunction]
     fn version() -> &'static str {

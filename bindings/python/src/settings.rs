@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use prejudge::{Freeze, Hooks, Output, Passes, ProofFormat, SolveOptions};
+use prejudge::{Bounds, Cancel, Freeze, Hooks, Output, Passes, ProofFormat, SolveOptions};
 use pyo3::prelude::*;
 
 use crate::convert::{exception, literals, variables};
+use crate::watch::Watch;
 
 #[derive(FromPyObject)]
 pub struct Settings<'py> {
@@ -26,6 +27,7 @@ pub struct Settings<'py> {
     assume: Bound<'py, PyAny>,
     proof: Option<PathBuf>,
     binary_proof: bool,
+    cancel: Option<Bound<'py, PyAny>>,
 }
 
 impl Settings<'_> {
@@ -47,12 +49,22 @@ impl Settings<'_> {
         let options = &mut into.simplify;
         options.passes = self.passes.parse::<Passes>()?.minus(self.disable.parse()?);
         (options.k, options.effort, options.compact) = (self.k, self.effort, self.compact);
-        // A time that is too long to hold is no limit.
-        options.time_limit =
-            self.time_limit.and_then(|time| Duration::try_from_secs_f64(time).ok());
+        options.time_limit = self.bounds().time_limit;
         options.memory_limit = self.memory_limit;
         options.threads = self.threads.unwrap_or(options.threads);
         self.tunables.iter().try_for_each(|(key, &value)| options.tunables.set(key, value))
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        let mut bounds = Bounds::default();
+        // A time that is too long to hold is no limit.
+        bounds.time_limit = self.time_limit.and_then(|time| Duration::try_from_secs_f64(time).ok());
+        bounds.memory_limit = self.memory_limit;
+        bounds
+    }
+
+    pub fn watch(&self, cancel: &Cancel) -> Watch {
+        Watch { cancel: cancel.clone(), event: self.cancel.clone().map(Bound::unbind) }
     }
 
     pub fn proof(&self) -> PyResult<ProofFile> {

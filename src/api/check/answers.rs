@@ -4,10 +4,12 @@
 //! is checked, and so is their proof of the game that is left after a move.
 
 use std::io::Seek;
+use std::time::Instant;
 
 use super::Finding;
-use crate::api::Problem;
 use crate::api::solve::{SolveOptions, after_move, solve_with, stated_projection};
+use crate::api::{Bounds, Problem};
+use crate::budget::Limits;
 use crate::certify::ProofFormat;
 use crate::check::clausal::{self, Established};
 use crate::check::{Outcome, model, universals};
@@ -19,7 +21,8 @@ use crate::sat::{Kept, Reply};
 use crate::simplify::{Hooks, Options, simplify_with};
 use crate::store::occurring;
 
-pub fn check(problem: &Problem, file: Source) -> Result<Finding> {
+pub fn check(problem: &Problem, file: Source, bounds: &Bounds) -> Result<Finding> {
+    let (start, options) = (Instant::now(), bounds.options());
     let (formula, names) = (problem.to_formula()?, problem.names());
     let name = file.name().to_owned();
     let answers = match names.is_empty() {
@@ -29,10 +32,13 @@ pub fn check(problem: &Problem, file: Source) -> Result<Finding> {
     let finding = if answers.iter().any(|answer| answer.verdict != answers[0].verdict) {
         Err("these answers contradict each other".into())
     } else if formula.has_universals() {
-        check_moves(&formula, &answers)?
+        check_moves(&formula, &answers, &options.since(start))?
     } else if answers[0].verdict == Verdict::True {
         // The gates of a circuit have no names, and so no values in an answer.
-        check_models(&formula, &answers, !names.is_empty())
+        let limits = options.since(start).limits();
+        let finding = check_models(&formula, &answers, !names.is_empty(), &limits);
+        limits.ensure_time_until("the models were checked")?;
+        finding
     } else {
         Err("this answer has no model, and so proves nothing".into())
     };
@@ -58,14 +64,20 @@ fn read(formula: &Formula, file: Source) -> Result<Vec<Answer>> {
     Ok(answers)
 }
 
-fn check_models(formula: &Formula, answers: &[Answer], lacks_gates: bool) -> Finding {
+fn check_models(
+    formula: &Formula,
+    answers: &[Answer],
+    lacks_gates: bool,
+    limits: &Limits,
+) -> Finding {
     let may_be_parts = lacks_gates || are_projected(formula, answers);
     let (mut solver, mut are_parts) = (None, false);
     for (answer, number) in answers.iter().zip(1..) {
+        limits.go_on().ok_or("the check was stopped")?;
         let mut outcome = model::check(formula, &answer.assignment);
         if outcome.is_err() && may_be_parts {
             let solver = solver.get_or_insert_with(|| Kept::new([]));
-            match solver.solve(&formula.clauses, &answer.assignment, None, &|| false) {
+            match solver.solve(&formula.clauses, &answer.assignment, None, limits) {
                 Reply::Model(mut whole) => {
                     whole.retain(|lit| lit.var().number() <= formula.own_var_count());
                     whole.extend(&answer.assignment);
@@ -100,7 +112,8 @@ fn are_projected(formula: &Formula, answers: &[Answer]) -> bool {
     stated.is_some_and(|stated| stated.iter().all(|var| first.contains(var)))
 }
 
-fn check_moves(formula: &Formula, answers: &[Answer]) -> Result<Finding> {
+fn check_moves(formula: &Formula, answers: &[Answer], options: &Options) -> Result<Finding> {
+    let start = Instant::now();
     let verdict = answers[0].verdict;
     if verdict == Verdict::Unknown || answers.iter().any(|answer| answer.assignment.is_empty()) {
         let advice = "a proof or functions can show the truth value of any QBF";
@@ -110,14 +123,18 @@ fn check_moves(formula: &Formula, answers: &[Answer]) -> Result<Finding> {
     let what = if truth { "move" } else { "counter-move" };
     for (answer, number) in answers.iter().zip(1..) {
         let outcome = match is_legal(formula, &answer.assignment, truth) {
-            Ok(()) => match proven_truth(after_move(formula, &answer.assignment))? {
-                Some(found) if found == truth => Ok(()),
-                Some(found) => Err(format!("the {what} loses: after it the formula is {found}")),
-                None => Err(format!(
-                    "the {what} is neither confirmed nor refuted: it leaves a QBF that the passes \
+            Ok(()) => {
+                match proven_truth(after_move(formula, &answer.assignment), options.since(start))? {
+                    Some(found) if found == truth => Ok(()),
+                    Some(found) => {
+                        Err(format!("the {what} loses: after it the formula is {found}"))
+                    }
+                    None => Err(format!(
+                        "the {what} is neither confirmed nor refuted: it leaves a QBF that the passes \
                      do not decide within their budgets (a proof from `solve --proof` can be checked)"
-                )),
-            },
+                    )),
+                }
+            }
             illegal => illegal,
         };
         if let Err(reason) = outcome {
@@ -145,21 +162,23 @@ fn is_legal(formula: &Formula, chosen: &[Lit], truth: bool) -> Outcome<()> {
 
 /// The truth value, by a proof that has been checked. A formula with no universal takes one SAT call
 /// at most. Any other gets just the passes, so that a check does not turn into a long game.
-fn proven_truth(formula: Formula) -> Result<Option<bool>> {
+fn proven_truth(formula: Formula, simplify: Options) -> Result<Option<bool>> {
+    let (limits, options) = (simplify.limits(), SolveOptions { simplify, ..Default::default() });
     let scratch = |error| Error::io(std::env::temp_dir().display(), error);
     let mut file = tempfile::tempfile().map_err(scratch)?;
     let hooks = Hooks::default().proof(&mut file, ProofFormat::Text);
     let verdict = match formula.has_universals() {
-        true => simplify_with(formula.clone(), &Options::default(), hooks)?.verdict,
-        false => solve_with(formula.clone(), &SolveOptions::default(), hooks)?.answer.verdict,
+        true => simplify_with(formula.clone(), &options.simplify, hooks)?.verdict,
+        false => solve_with(formula.clone(), &options, hooks)?.answer.verdict,
     };
     if verdict == Verdict::Unknown {
         return Ok(None);
     }
     file.rewind().map_err(scratch)?;
     let proof = Source::from_reader("the proof of what is left after the move", file);
-    let established = clausal::check(&formula, proof, None)?.map_err(Error::Solver)?;
-    Ok(Some(established == Established::True))
+    let outcome = clausal::check_within(&formula, proof, None, &limits)?;
+    limits.ensure_time_until("the move was checked")?;
+    Ok(Some(outcome.map_err(Error::Solver)? == Established::True))
 }
 
 /// Says which answer fails, if there are several.

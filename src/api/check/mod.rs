@@ -8,7 +8,8 @@ use std::borrow::Cow;
 use std::fmt;
 use std::io::Write;
 
-use super::{Problem, functions};
+use super::{Bounds, Problem, functions};
+use crate::budget::Limits;
 use crate::check::clausal::{self, Established};
 use crate::check::judgement::find_flaw;
 use crate::check::{Outcome, lrat};
@@ -17,6 +18,7 @@ use crate::format::steps::{self, Steps};
 use crate::format::structured::judgement;
 use crate::format::{self, Source, aiger, foreign_proof, solution};
 use crate::formula::{Formula, Verdict};
+use crate::qcsp::Guard;
 
 /// The outcome of [`check`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,27 +52,71 @@ pub struct Checked {
 /// # Errors
 /// If the certificate cannot be read, is in some other proof format, or is not DRAT or QRAT though
 /// a result is given.
-pub fn check(
+pub fn check(problem: &Problem, certificate: Source, result: Option<&Formula>) -> Result<Checked> {
+    check_within(problem, certificate, result, &Bounds::default())
+}
+
+/// Like [`check`], within bounds.
+///
+/// # Errors
+/// As for [`check`], or if a bound is reached.
+pub fn check_within(
+    problem: &Problem,
+    certificate: Source,
+    result: Option<&Formula>,
+    bounds: &Bounds,
+) -> Result<Checked> {
+    within(bounds, problem, certificate, |problem, certificate, limits| {
+        check_any(problem, certificate, result, bounds, limits)
+    })
+}
+
+/// Runs a check on the translated problem. A stop makes it fail, and is then given as the cause.
+fn within(
+    bounds: &Bounds,
+    problem: &Problem,
+    mut certificate: Source,
+    work: impl FnOnce(&Problem, Source, &Limits) -> Result<Checked>,
+) -> Result<Checked> {
+    const DONE: &str = "the certificate was checked";
+    let limits = bounds.options().limits();
+    limits.ensure_time_until(DONE)?;
+    // Only once the compression is known is there a last reader, which can be guarded.
+    let is_for_sentence = judgement::is_proof(certificate.peek()?);
+    *certificate.guard = Guard::new(certificate.name(), bounds.options().limits());
+    let outcome = match problem.as_formula().is_some() || is_for_sentence {
+        true => work(problem, certificate, &limits),
+        false => work(&problem.clone().translated(&bounds.options())?, certificate, &limits),
+    };
+    if !outcome.as_ref().is_ok_and(|checked| checked.verified) {
+        limits.ensure_time_until(DONE)?;
+    }
+    outcome
+}
+
+fn check_any(
     problem: &Problem,
     mut certificate: Source,
     result: Option<&Formula>,
+    bounds: &Bounds,
+    limits: &Limits,
 ) -> Result<Checked> {
     let kind = Kind::of(problem, &mut certificate, result)?;
     if result.is_some() && kind != Kind::Clausal {
         return Err(Error::invalid(format!("--result needs a DRAT or QRAT proof, not {kind}")));
     }
     Ok(Checked::from(match kind {
-        Kind::Judgements => check_judgements(problem, certificate)?,
-        Kind::Functions => functions::check(problem, certificate)?.map(|truth| {
+        Kind::Judgements => check_judgements(problem, certificate, limits)?,
+        Kind::Functions => functions::check(problem, certificate, limits)?.map(|truth| {
             let established = match truth {
                 true => "the functions satisfy every clause: the formula is true",
                 false => "the functions falsify a clause in every play: the formula is false",
             };
             (truth.into(), established.into())
         }),
-        Kind::Solution => answers::check(problem, certificate)?,
+        Kind::Solution => answers::check(problem, certificate, bounds)?,
         Kind::Lrat => lrat::check(&*propositional(problem)?, certificate, None)?.map(refuted),
-        Kind::Clausal => check_clausal(&*problem.to_formula()?, certificate, result)?,
+        Kind::Clausal => check_clausal(&*problem.to_formula()?, certificate, result, limits)?,
     }))
 }
 
@@ -91,7 +137,29 @@ pub fn check(
 /// # Errors
 /// If the problem has a universal variable, the proof is no refutation in either format or cannot be
 /// read, or the writer fails.
-pub fn trim(problem: &Problem, mut proof: Source, lrat: &mut dyn Write) -> Result<Checked> {
+pub fn trim(problem: &Problem, proof: Source, lrat: &mut dyn Write) -> Result<Checked> {
+    trim_within(problem, proof, lrat, &Bounds::default())
+}
+
+/// Like [`trim`], within bounds.
+///
+/// # Errors
+/// As for [`trim`], or if a bound is reached.
+pub fn trim_within(
+    problem: &Problem,
+    proof: Source,
+    lrat: &mut dyn Write,
+    bounds: &Bounds,
+) -> Result<Checked> {
+    within(bounds, problem, proof, |problem, proof, limits| trim_any(problem, proof, lrat, limits))
+}
+
+fn trim_any(
+    problem: &Problem,
+    mut proof: Source,
+    lrat: &mut dyn Write,
+    limits: &Limits,
+) -> Result<Checked> {
     let (formula, name) = (propositional(problem)?, proof.name().to_owned());
     let steps = match Kind::of(problem, &mut proof, None)? {
         Kind::Clausal => steps::read(proof)?,
@@ -104,7 +172,7 @@ pub fn trim(problem: &Problem, mut proof: Source, lrat: &mut dyn Write) -> Resul
         }
         kind => return Err(Error::invalid(format!("LRAT is made from a refutation, not {kind}"))),
     };
-    Ok(Checked::from(clausal::trim(&formula, &name, steps, lrat)?.map(refuted)))
+    Ok(Checked::from(clausal::trim(&formula, &name, steps, lrat, limits)?.map(refuted)))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -179,23 +247,30 @@ fn refuted((): ()) -> (Verdict, String) {
 /// A verdict, and a sentence on what was established.
 type Finding = Outcome<(Verdict, String)>;
 
-fn check_clausal(formula: &Formula, proof: Source, result: Option<&Formula>) -> Result<Finding> {
+fn check_clausal(
+    formula: &Formula,
+    proof: Source,
+    result: Option<&Formula>,
+    limits: &Limits,
+) -> Result<Finding> {
     let [falsity, truth] =
         if formula.is_quantified() { ["false", "true"] } else { ["unsatisfiable", "satisfiable"] };
     let also = if result.is_some() { ", and so is the result" } else { "" };
-    Ok(clausal::check(formula, proof, result)?.map(|established| match established {
-        Established::False => (Verdict::False, format!("the formula is {falsity}{also}")),
-        Established::True => (Verdict::True, format!("the formula is {truth}{also}")),
-        Established::SameTruth => {
-            (Verdict::Unknown, "the formula and the result have the same truth value".into())
-        }
-    }))
+    Ok(clausal::check_within(formula, proof, result, limits)?.map(
+        |established| match established {
+            Established::False => (Verdict::False, format!("the formula is {falsity}{also}")),
+            Established::True => (Verdict::True, format!("the formula is {truth}{also}")),
+            Established::SameTruth => {
+                (Verdict::Unknown, "the formula and the result have the same truth value".into())
+            }
+        },
+    ))
 }
 
-fn check_judgements(problem: &Problem, certificate: Source) -> Result<Finding> {
+fn check_judgements(problem: &Problem, certificate: Source, limits: &Limits) -> Result<Finding> {
     let (instance, name) = (problem.to_instance(), certificate.name().to_owned());
     let proof = judgement::read(certificate, &instance)?;
-    if let Some(flaw) = find_flaw(&instance, &proof)? {
+    if let Some(flaw) = find_flaw(&instance, &proof, limits)? {
         return Ok(Err(format!("{name}: {flaw}")));
     }
     let by = proof.describe(&instance.sentence);

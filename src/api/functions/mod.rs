@@ -35,7 +35,7 @@ use crate::simplify::{Freeze, Hooks};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Functions(aiger::Circuit);
+pub struct Functions(aiger::Aiger);
 
 impl Functions {
     /// Writes the circuit in binary AIGER.
@@ -56,9 +56,10 @@ impl Functions {
 }
 
 /// The truth value that the functions in the file establish.
-pub(super) fn check(problem: &Problem, file: Source) -> Result<Outcome<bool>> {
+pub(super) fn check(problem: &Problem, file: Source, limits: &Limits) -> Result<Outcome<bool>> {
     let (formula, name) = (problem.to_formula()?, file.name().to_owned());
-    let outcome = functions::check(&formula, &interface(problem, &formula), aiger::read(file)?);
+    let outcome =
+        functions::check(&formula, &interface(problem, &formula), aiger::read(file)?, limits);
     Ok(outcome.map_err(|reason| format!("{name}: {reason}")))
 }
 
@@ -69,7 +70,6 @@ pub(super) fn solve(problem: Problem, options: &SolveOptions, hooks: Hooks<'_>) 
     }
     let (limits, mut plain) = (options.simplify.limits(), options.clone());
     (plain.functions, plain.simplify.freeze) = (false, Freeze::Nothing);
-    let problem = problem.translated(&options.simplify)?;
     let formula = problem.to_formula()?.into_owned();
     let universal = universals(&formula);
     let names = interface(&problem, &formula).names.into_iter();
@@ -85,8 +85,8 @@ pub(super) fn solve(problem: Problem, options: &SolveOptions, hooks: Hooks<'_>) 
 
     let mut builder = Builder::new(universals);
     if let Some(proof) = proof {
-        let Some(repairs) = clausal::repairs(&formula, proof, &|| limits.is_interrupted())? else {
-            let cause = limits.stopped().map(stop_as_cause).expect("only a stop ends it early");
+        let Some(repairs) = clausal::repairs(&formula, proof, &limits)? else {
+            let cause = limits.stopped().map(Stop::cause).expect("only a stop ends it early");
             solved.why_no_functions = Some(format!("{cause} while they were being made"));
             return Ok(solved);
         };
@@ -130,8 +130,9 @@ fn obstacle(
         (Verdict::False, _) => "the formula is false".into(),
         (Verdict::Unknown, stop) => {
             // An embedded solver goes on until it is stopped, and here it was by nothing else.
-            let own = if is_outside { "the outside solver gave up" } else { OUT_OF_MEMORY };
-            format!("the formula was not decided: {}", stop.map_or(own, stop_as_cause))
+            let own =
+                if is_outside { "the outside solver gave up" } else { Stop::MemoryLimit.cause() };
+            format!("the formula was not decided: {}", stop.map_or(own, Stop::cause))
         }
         (Verdict::True, _) if !needs_proof && map.lacks_move(&solved.answer) => {
             "the outside solver gave no model".into()
@@ -145,16 +146,6 @@ fn obstacle(
                                memory or too few steps (`refine.proof`) to prove it"
             .into(),
     })
-}
-
-const OUT_OF_MEMORY: &str = "the memory limit was reached";
-
-fn stop_as_cause(stop: Stop) -> &'static str {
-    match stop {
-        Stop::Cancelled => "the run was stopped",
-        Stop::TimeLimit => "the time limit was reached",
-        Stop::MemoryLimit => OUT_OF_MEMORY,
-    }
 }
 
 fn interface(problem: &Problem, formula: &Formula) -> Interface {

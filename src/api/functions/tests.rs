@@ -3,19 +3,19 @@ use std::time::Duration;
 use proptest::collection::vec;
 
 use super::*;
-use crate::format::aiger::Circuit;
+use crate::format::aiger::Aiger;
 use crate::formula::{HashSet, Lit};
 use crate::qcsp::testing::{Shape, instances};
 use crate::testing::{assignments, for_all, formulas, random_formula, satisfies, seeds, truth};
 use crate::{Pass, Passes, check};
 
-fn functions_of(problem: &Problem, passes: Passes) -> Option<Circuit> {
+fn functions_of(problem: &Problem, passes: Passes) -> Option<Aiger> {
     let mut options = SolveOptions { functions: true, ..SolveOptions::default() };
     (options.simplify.passes, options.simplify.threads) = (passes, 1);
     crate::solve(problem.clone(), &options).unwrap().functions.map(|functions| functions.0)
 }
 
-fn file(circuit: &Circuit, in_binary: bool) -> Vec<u8> {
+fn file(circuit: &Aiger, in_binary: bool) -> Vec<u8> {
     let mut bytes = Vec::new();
     aiger::write(circuit, in_binary, &mut bytes).unwrap();
     bytes
@@ -30,9 +30,9 @@ fn refusal(problem: &Problem, file: impl Into<Vec<u8>>) -> Option<String> {
 }
 
 /// The values of all variables, as bits, once the outputs have answered these inputs.
-fn play(circuit: &Circuit, inputs: u32) -> u32 {
+fn play(circuit: &Aiger, inputs: u32) -> u32 {
     let number = |name: &String| name.parse::<u32>().unwrap();
-    let mut wires = vec![false];
+    let mut wires = vec![true];
     wires.extend(circuit.inputs.iter().map(|name| inputs >> number(name) & 1 == 1));
     let holds = |wires: &[bool], wire: Lit| wires[wire.var().index()] == wire.is_positive();
     circuit.gates.iter().for_each(|&[a, b]| wires.push(holds(&wires, a) && holds(&wires, b)));
@@ -42,7 +42,7 @@ fn play(circuit: &Circuit, inputs: u32) -> u32 {
 }
 
 /// Whether the outputs satisfy the matrix in every play, and none reacts to an inner input.
-fn wins(formula: &Formula, circuit: &Circuit) -> bool {
+fn wins(formula: &Formula, circuit: &Aiger) -> bool {
     let inputs: Vec<Var> =
         circuit.inputs.iter().map(|n| Var::from_index(n.parse().unwrap())).collect();
     let prefix = formula.closed_prefix();

@@ -94,8 +94,12 @@ impl Incremental {
         options: &SolveOptions,
         hooks: Hooks<'_>,
     ) -> Result<Incremental> {
+        let start = Instant::now();
         let (formula, names) = problem.into().translated(&options.simplify)?.into_parts()?;
-        Incremental::of_parts(formula, names, options.clone(), hooks)
+        let first = SolveOptions { simplify: options.simplify.since(start), ..options.clone() };
+        let mut solver = Incremental::of_parts(formula, names, first, hooks)?;
+        solver.options.simplify.time_limit = options.simplify.time_limit;
+        Ok(solver)
     }
 
     pub(super) fn of_parts(
@@ -213,13 +217,11 @@ impl Incremental {
             let limits = self.options.simplify.limits();
             let vars = || occurring(&rest.clauses.lits, rest.var_count as usize);
             let kept = self.kept.get_or_insert_with(|| Kept::new(vars()));
-            return Ok(
-                match kept.solve(&rest.clauses, assumed, constraint, &|| limits.reached()) {
-                    Reply::Model(model) => Response::new(Verdict::True, model),
-                    Reply::Core(core) => Response { answer: no_model(), core },
-                    Reply::Stopped => Response::new(Verdict::Unknown, Vec::new()),
-                },
-            );
+            return Ok(match kept.solve(&rest.clauses, assumed, constraint, &limits) {
+                Reply::Model(model) => Response::new(Verdict::True, model),
+                Reply::Core(core) => Response { answer: no_model(), core },
+                Reply::Stopped => Response::new(Verdict::Unknown, Vec::new()),
+            });
         }
         let mut question = rest.clone();
         let units = assumed.iter().map(std::slice::from_ref);
@@ -299,8 +301,7 @@ pub(super) fn solve_once(problem: Problem, options: &SolveOptions, hooks: Hooks)
     let mut compacting = options.clone();
     compacting.simplify.compact = true;
     let mut solver = Incremental::with_hooks(problem, &compacting, hooks)?;
-    solver.options.simplify.time_limit =
-        options.simplify.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+    solver.options.simplify.time_limit = options.simplify.since(start).time_limit;
     let Response { answer, core } = solver.solve(&[])?;
     let Incremental { simplified, move_is_unchecked, .. } = solver;
     let proof_is_partial = is_proving && simplified.verdict != Verdict::False;

@@ -13,8 +13,9 @@ use std::time::Instant;
 use super::functions::{self, Functions};
 use super::problem::{Problem, simplify_named};
 use crate::certify::Map;
+use crate::check::model;
 use crate::error::Result;
-use crate::formula::{Answer, Counting, Lit, Verdict};
+use crate::formula::{Answer, Counting, Formula, Lit, Verdict};
 use crate::simplify::{Hooks, Options, Simplified};
 use crate::store::Frozen;
 pub(super) use evidence::after_move;
@@ -111,43 +112,71 @@ pub fn solve(problem: impl Into<Problem>, options: &SolveOptions) -> Result<Solv
 pub fn solve_with(
     problem: impl Into<Problem>,
     options: &SolveOptions,
+    hooks: Hooks<'_>,
+) -> Result<Solved> {
+    let start = Instant::now();
+    let problem = problem.into().translated(&options.simplify)?;
+    let options = &SolveOptions { simplify: options.simplify.since(start), ..options.clone() };
+    match Mode::of(&*problem.to_formula()?, options, &hooks) {
+        Mode::Functions => functions::solve(problem, options, hooks),
+        Mode::Assumptions => incremental::solve_once(problem, options, hooks),
+        Mode::Answer(finisher) => answer(problem, options, finisher, hooks),
+    }
+}
+
+/// What a call is to give. The first two come back here for a plain answer.
+enum Mode {
+    Functions,
+    Assumptions,
+    Answer(Finisher),
+}
+
+/// Who decides what the passes leave open.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Finisher {
+    /// The QBF procedures, as the last pass. They do best there, with the input's circuit and the proof
+    /// at hand, but they leave no simplified formula.
+    LastPass,
+    /// The solver of the options, on the simplified formula.
+    Solver,
+}
+
+impl Mode {
+    fn of(formula: &Formula, options: &SolveOptions, hooks: &Hooks) -> Mode {
+        let is_embedded_qbf =
+            formula.has_universals() && matches!(options.solver, Solver::Embedded);
+        // Only the last pass can finish the proof of a QBF, so a proof outweighs a formula to keep.
+        let needs_formula = options.keep_counts && hooks.proof.is_none();
+        if options.functions {
+            Mode::Functions
+        } else if !options.assume.is_empty() {
+            Mode::Assumptions
+        } else if is_embedded_qbf && !needs_formula {
+            Mode::Answer(Finisher::LastPass)
+        } else {
+            Mode::Answer(Finisher::Solver)
+        }
+    }
+}
+
+/// Simplifies, solves what is left, extends that answer, checks it, and finishes the proof.
+fn answer(
+    problem: Problem,
+    options: &SolveOptions,
+    finisher: Finisher,
     mut hooks: Hooks<'_>,
 ) -> Result<Solved> {
-    let SolveOptions { simplify: given, solver, keep_counts, assume, functions } = options;
-    if *functions {
-        return functions::solve(problem.into(), options, hooks);
-    } else if !assume.is_empty() {
-        return incremental::solve_once(problem.into(), options, hooks);
-    }
+    let SolveOptions { simplify: given, solver, .. } = options;
     let (start, limits) = (Instant::now(), given.limits());
-    let time_left = || given.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-    let (mut formula, names) = problem.into().translated(given)?.into_parts()?;
-    if !keep_counts {
-        formula.counting = Counting::default();
-    }
+    let (formula, names) = problem.into_parts()?;
     // A QBF's move is checked only if an outside solver chose it.
     let is_checked = !formula.has_universals() || matches!(solver, Solver::Outside(_));
     let original = is_checked.then(|| formula.clone());
 
-    // The QBF procedures do best within the schedule, where they have the input's circuit and the
-    // proof. But they leave no simplified formula for a caller who wants one.
-    let to_the_end = formula.has_universals()
-        && matches!(solver, Solver::Embedded)
-        && (hooks.proof.is_some() || !keep_counts);
-    let time_limit = time_left();
-    let mut first = Options { map: true, compact: true, to_the_end, time_limit, ..given.clone() };
-    if to_the_end && !keep_counts {
-        // With no formula to keep, frozen variables would only stand in the way of a proof of truth.
-        Frozen::resolve(&mut formula, &std::mem::take(&mut first.freeze))?;
-    }
-    let simplified = simplify_named(formula, names, &first, hooks.lend())?;
+    let simplified = simplify_for(finisher, formula, names, options, &mut hooks)?;
+    let (rest, is_open) = (&simplified.formula, simplified.verdict == Verdict::Unknown);
     let map: &Map = simplified.map.as_ref().expect("a map was asked for");
-    if let Some(report) = &mut hooks.before_solving {
-        report(&simplified);
-    }
 
-    let is_open = simplified.verdict == Verdict::Unknown;
-    let rest = &simplified.formula;
     limits.hold(rest.clauses.bytes() + original.as_ref().map_or(0, |kept| kept.clauses.bytes()));
     let (theirs, refutation) = match is_open && !limits.is_interrupted() {
         true => solver.run(rest, given, &limits, hooks.proof.is_some())?,
@@ -156,20 +185,16 @@ pub fn solve_with(
     let answer = map.extend(&theirs).map_err(|error| solver.blame(&error.to_string()))?;
 
     let mut move_is_unchecked = false;
-    match original.filter(|_| !map.lacks_move(&answer)) {
-        Some(original) if !original.has_universals() && answer.verdict == Verdict::True => {
-            let outcome = crate::check::model::check(&original, &answer.assignment);
-            outcome.map_err(|cause| solver.blame(&cause))?;
-        }
-        Some(original) if is_open && !answer.assignment.is_empty() => {
-            let within = Options { time_limit: time_left(), ..given.clone() };
-            match evidence::truth_after(&original, &answer.assignment, &within)? {
+    if let Some(original) = original.filter(|_| !map.lacks_move(&answer)) {
+        if !original.has_universals() && answer.verdict == Verdict::True {
+            model::check(&original, &answer.assignment).map_err(|cause| solver.blame(&cause))?;
+        } else if is_open && !answer.assignment.is_empty() {
+            match evidence::truth_after(&original, &answer.assignment, &given.since(start))? {
                 Verdict::Unknown => move_is_unchecked = true,
                 truth if truth == answer.verdict => {}
                 _ => return Err(solver.blame("its move loses")),
             }
         }
-        _ => {}
     }
     let proof_is_partial = match hooks.proof.filter(|_| is_open) {
         Some(proof) => !evidence::complete_proof(proof, rest, map, &theirs, refutation)?,
@@ -184,4 +209,27 @@ pub fn solve_with(
         functions: None,
         why_no_functions: None,
     })
+}
+
+fn simplify_for(
+    finisher: Finisher,
+    mut formula: Formula,
+    names: Vec<String>,
+    options: &SolveOptions,
+    hooks: &mut Hooks<'_>,
+) -> Result<Simplified> {
+    let to_the_end = finisher == Finisher::LastPass;
+    let mut first = Options { map: true, compact: true, to_the_end, ..options.simplify.clone() };
+    if !options.keep_counts {
+        formula.counting = Counting::default();
+        if to_the_end {
+            // With no formula to keep, frozen variables would only stand in the way of a proof of truth.
+            Frozen::resolve(&mut formula, &std::mem::take(&mut first.freeze))?;
+        }
+    }
+    let simplified = simplify_named(formula, names, &first, hooks.lend())?;
+    if let Some(report) = &mut hooks.before_solving {
+        report(&simplified);
+    }
+    Ok(simplified)
 }

@@ -6,9 +6,10 @@ use std::io::Write;
 use crate::budget::Limits;
 use crate::error::{Error, Result};
 use crate::formula::{Answer, Formula};
+use crate::outside::SolverCommand;
+use crate::qbf;
+use crate::sat::{self, Engine};
 use crate::simplify::Options;
-use crate::solve::external::SolverCommand;
-use crate::solve::{self, Engine};
 
 /// What solves the simplified formula. It parses from what `--solver` takes.
 ///
@@ -52,14 +53,13 @@ impl Solver {
         limits: &Limits,
         proving: bool,
     ) -> Result<(Answer, Option<File>)> {
-        let stop = || limits.reached();
         let engine = match self {
             Solver::Outside(command) => {
                 let stop = || limits.is_interrupted();
                 return Ok((command.solve(formula, options.memory_limit, &stop)?, None));
             }
             Solver::Embedded if formula.has_universals() => {
-                return Ok((solve::qbf(formula, options.racing_threads(), &stop), None));
+                return Ok((qbf::solve(formula, options.racing_threads(), limits), None));
             }
             Solver::Varisat if formula.has_universals() => {
                 return Err(Error::invalid("varisat solves only CNF, and a QBF is left to solve"));
@@ -70,7 +70,7 @@ impl Solver {
         let scratch = |error| Error::io(std::env::temp_dir().display(), error);
         let mut proof = proving.then(tempfile::tempfile).transpose().map_err(scratch)?;
         let sink = proof.as_mut().map(|file| file as &mut dyn Write);
-        Ok((solve::cnf_until(formula, engine, sink, &stop)?, proof))
+        Ok((sat::whole(&formula.clauses, engine, sink, limits)?, proof))
     }
 
     /// The error for an answer that fails its check.

@@ -22,7 +22,8 @@ use std::io::Write;
 
 pub use repairs::Repairs;
 
-use super::{Outcome, place};
+use super::{Outcome, STOPPED, place};
+use crate::budget::Limits;
 use crate::error::{Error, Result};
 use crate::format::Source;
 use crate::format::foreign_proof::Witness;
@@ -46,8 +47,18 @@ pub fn check(
     proof: Source,
     result: Option<&Formula>,
 ) -> Result<Outcome<Established>> {
+    check_within(formula, proof, result, &Limits::default())
+}
+
+/// Like [`check`]. It fails if a limit is reached.
+pub fn check_within(
+    formula: &Formula,
+    proof: Source,
+    result: Option<&Formula>,
+    limits: &Limits,
+) -> Result<Outcome<Established>> {
     let name = proof.name().to_owned();
-    let replay = Replay::new(formula, steps::read(proof)?, result)?;
+    let replay = Replay::new(formula, steps::read(proof)?, result, limits)?;
     let ends_in_addition = replay.steps.kinds.last() == Some(&Kind::Add);
     if result.is_none() && ends_in_addition && replay.backward(&[], false).is_some() {
         return Ok(Ok(Established::False));
@@ -61,8 +72,9 @@ pub fn trim(
     name: &str,
     steps: Steps,
     lrat: &mut dyn Write,
+    limits: &Limits,
 ) -> Result<Outcome<()>> {
-    let replay = Replay::new(formula, steps, None)?;
+    let replay = Replay::new(formula, steps, None, limits)?;
     let mut core = replay.backward(&[], true);
     if core.is_none() {
         // The proof may be one that needs some deleted unit to be really gone.
@@ -81,22 +93,16 @@ pub fn trim(
 }
 
 /// Checks a proof of truth, and gives the repairs that its deletions call for, unless it is stopped.
-pub fn repairs(
-    formula: &Formula,
-    proof: Source,
-    stop: &dyn Fn() -> bool,
-) -> Result<Option<Repairs>> {
-    const STEPS_PER_POLL: usize = 1 << 8;
+pub fn repairs(formula: &Formula, proof: Source, limits: &Limits) -> Result<Option<Repairs>> {
     let name = proof.name().to_owned();
-    let replay = Replay::new(formula, steps::read(proof)?, None)?;
+    let replay = Replay::new(formula, steps::read(proof)?, None, limits)?;
     let refusal = |failure| Error::invalid(replay.explain(&name, failure));
     let mut checker = Checker::new(&replay.formula, &replay.names, Duty::Deletions);
     checker.repairs = Some(Repairs::default());
     for step in 0..replay.steps.kinds.len() {
-        if step.is_multiple_of(STEPS_PER_POLL) && stop() {
-            return Ok(None);
+        if let Err(failure) = replay.apply(&mut checker, step) {
+            return if limits.stopped().is_some() { Ok(None) } else { Err(refusal(failure)) };
         }
-        replay.apply(&mut checker, step).map_err(refusal)?;
     }
     if checker.matrix.counts().0 > 0 {
         return Err(refusal(stops_short(&checker)));
@@ -145,13 +151,21 @@ struct Replay<'a> {
     steps: Steps,
     names: Vec<Var>,
     result: Option<&'a Formula>,
+    limits: &'a Limits,
 }
 
 impl<'a> Replay<'a> {
-    fn new(formula: &Formula, mut steps: Steps, result: Option<&'a Formula>) -> Result<Replay<'a>> {
+    fn new(
+        formula: &Formula,
+        mut steps: Steps,
+        result: Option<&'a Formula>,
+        limits: &'a Limits,
+    ) -> Result<Replay<'a>> {
+        // A checker holds each clause once more, with its watches. If that does not fit, it takes no step.
+        limits.make_room(3 * (formula.clauses.bytes() + steps.clauses.bytes()));
         let mut formula = formula.clone();
         let names = renumber(&mut formula, &mut steps);
-        let replay = Replay { formula, steps, names, result };
+        let replay = Replay { formula, steps, names, result, limits };
         match replay.fits(0) {
             true => Ok(replay),
             false => Err(Error::limit("the proof is too large to check: it needs over 16 GiB")),
@@ -181,11 +195,11 @@ impl<'a> Replay<'a> {
 
     /// The needed part, if this is a DRAT refutation that is not too large to check backward.
     fn backward(&self, restarts: &[usize], keeps_hints: bool) -> Option<backward::Core> {
-        let Replay { formula, steps, names, .. } = self;
-        if formula.has_universals() || !self.fits(restarts.len()) {
+        let Replay { formula, steps, names, limits, .. } = self;
+        if formula.has_universals() || !self.fits(restarts.len()) || limits.is_interrupted() {
             return None;
         }
-        backward::check(formula, steps, names.len(), restarts, keeps_hints)
+        backward::check(formula, steps, names.len(), restarts, keeps_hints, limits)
     }
 
     /// A proof with no empty clause does not say what it is meant to show, so it is read both ways.
@@ -238,7 +252,7 @@ impl<'a> Replay<'a> {
         for (step, &kind) in self.steps.kinds.iter().enumerate() {
             match self.apply(&mut checker, step) {
                 Ok(()) => goal.look(&checker),
-                Err(failure) if kind == Kind::Add => {
+                Err(failure) if kind == Kind::Add && failure.step.is_some() => {
                     (unjustified, checker.duty) = (Some(failure), Duty::Deletions);
                 }
                 Err(mut failure) => {
@@ -264,6 +278,9 @@ impl<'a> Replay<'a> {
     }
 
     fn apply(&self, checker: &mut Checker, step: usize) -> Result<(), Failure> {
+        if self.limits.reached_in_long(step) {
+            return Err(Failure { step: None, reason: STOPPED.into() });
+        }
         let outcome = checker.apply(self.steps.kinds[step], self.steps.clauses.get(step));
         outcome.map_err(|reason| Failure { step: Some(step), reason })
     }

@@ -1,6 +1,7 @@
 //! Checks judgement proofs rule by rule (Definitions 3.3 and 4.1 of H. Chen, "Beyond Q-resolution
 //! and prenex form"). Every judgement must be exactly what its rule derives.
 
+use crate::budget::Limits;
 use crate::error::Result;
 use crate::qcsp::proof::{Claim, Judgement, Proof, Rule};
 use crate::qcsp::{Assignment, Instance, Node, Variable};
@@ -8,9 +9,10 @@ use crate::qcsp::{Assignment, Instance, Node, Variable};
 /// Why a proof is no refutation, or `None` if it is one.
 ///
 /// # Errors
-/// If a join is too large to compute.
-pub fn find_flaw(instance: &Instance, proof: &Proof) -> Result<Option<String>> {
+/// If a join is too large to compute, or a limit is reached.
+pub fn find_flaw(instance: &Instance, proof: &Proof, limits: &Limits) -> Result<Option<String>> {
     for (index, judgement) in proof.judgements.iter().enumerate() {
+        limits.ensure_time_until("the proof was checked")?;
         let earlier = &proof.judgements[..index];
         let flaw = match misplaced(instance, earlier, judgement) {
             None if follows(instance, earlier, judgement)? => continue,
@@ -116,7 +118,7 @@ mod tests {
     fn flaw(instance: &str, form: &str, steps: &str) -> Option<String> {
         let instance = parse(instance);
         let proof = read(source(&format!("judgements 1 {form}\n{steps}")), &instance).unwrap();
-        find_flaw(&instance, &proof).unwrap()
+        find_flaw(&instance, &proof, &Default::default()).unwrap()
     }
 
     const DERIVED: &str = "1 atom at 4 (x, y) = (a, d) (a, e) (a, f) (b, e) (c, f)

@@ -123,7 +123,7 @@ fn coverwidth(instance: &Instance) -> usize {
 fn it_decides_coverwidth_at_most_k_and_finds_a_model() {
     for_all(1250, Shape::any(), |instance| {
         let (width, expected) = (coverwidth(&instance), truth(&instance));
-        assert!(width <= width::coverwidth(&instance));
+        assert!(width <= width::coverwidth(&instance, &Default::default()));
         let found = outcome(&instance, Method::Cover, width.max(1));
         assert_eq!(found.verdict == Verdict::False, !expected);
         if expected && instance.sentence.is_existential() {
@@ -153,7 +153,7 @@ fn it_decides_what_is_homomorphically_equivalent_to_small_coverwidth() {
         let (core, instance) =
             (graph_instance(&cycle, 4, &target), graph_instance(&blown_up, 4, &target));
         assert_eq!(rejects(&instance, Method::Cover, 2), !truth(&core));
-        wide += usize::from(width::coverwidth(&instance) > 2);
+        wide += usize::from(width::coverwidth(&instance, &Default::default()) > 2);
         satisfiable += usize::from(truth(&core));
     });
     assert!(wide > 30 && (20..100).contains(&satisfiable), "{wide} {satisfiable}");

@@ -143,7 +143,7 @@ fn least_width(instance: &Instance) -> usize {
 #[test]
 fn it_decides_sentences_of_q_width_at_most_k() {
     for_all(1500, Shape::any(), |instance| {
-        let (bound, expected) = (width::q_width(&instance), truth(&instance));
+        let (bound, expected) = (width::q_width(&instance, &Default::default()), truth(&instance));
         assert_eq!(
             outcome(&instance, Method::Judge, bound.max(1)).verdict,
             Verdict::from(expected)

@@ -64,7 +64,10 @@ fn the_searches_agree_with_trying_every_function_and_their_promises_hold() {
             [has_set_function(&relations), has_slice_semilattice(&relations)],
         );
         assert_eq!(
-            [language.has_set_function(), language.has_slice_semilattice()],
+            [
+                language.has_set_function(&Default::default()),
+                language.has_slice_semilattice(&Default::default())
+            ],
             expected.map(Some)
         );
         for (at, method) in [Method::Ac, Method::Pac].into_iter().enumerate() {
@@ -84,13 +87,20 @@ fn the_papers_operations_are_found_and_three_colouring_has_neither() {
     let mut random = Rng::with_seed(1);
     for operation in [dual_discriminator, median] {
         let (size, relations) = closed_under(&mut random, 5, operation);
-        assert_eq!(language_of(size, &relations).has_slice_semilattice(), Some(true));
+        assert_eq!(
+            language_of(size, &relations).has_slice_semilattice(&Default::default()),
+            Some(true)
+        );
     }
     let colouring = |size| {
         language_of(size, &[Tuples::new(2, product(&[size; 2]).filter(|pair| pair[0] != pair[1]))])
     };
-    let answers =
-        |size| [colouring(size).has_set_function(), colouring(size).has_slice_semilattice()];
+    let answers = |size| {
+        [
+            colouring(size).has_set_function(&Default::default()),
+            colouring(size).has_slice_semilattice(&Default::default()),
+        ]
+    };
     assert_eq!([2, 3, 9].map(answers), [[Some(false), Some(true)], [Some(false); 2], [None; 2]]);
 }
 
@@ -103,7 +113,10 @@ fn clauses_are_classified_and_parity_constraints_are_affine() {
         ("1 2 3 0 1 -2 -3 0 -1 2 -3 0 -1 -2 3 0 -1 0", [false, false, false, true], Method::Judge),
         ("1 2 3 0 1 -2 -3 0 -1 2 -3 0 -1 -2 -3 0", [false; 4], Method::Judge),
     ] {
-        let analysis = analyze(&Instance::from_formula(&crate::Formula::parse(clauses).unwrap()));
+        let analysis = analyze(
+            &Instance::from_formula(&crate::Formula::parse(clauses).unwrap()),
+            &Default::default(),
+        );
         let boolean = analysis.boolean.unwrap();
         let classes = [
             boolean.classes.horn,
@@ -122,7 +135,7 @@ fn clauses_are_classified_and_parity_constraints_are_affine() {
 #[test]
 fn every_method_that_the_analysis_names_decides() {
     for_all(125, Shape::any(), |instance| {
-        for sure in analyze(&instance).decided_by {
+        for sure in analyze(&instance, &Default::default()).decided_by {
             let found = outcome(&instance, sure.method, sure.k.unwrap_or(1));
             assert_eq!(found.verdict, Verdict::from(truth(&instance)), "{sure:?}");
         }

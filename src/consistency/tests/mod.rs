@@ -17,7 +17,7 @@ fn outcome(instance: &Instance, method: Method, k: usize) -> Outcome {
 
 fn rejects(instance: &Instance, method: Method, k: usize) -> bool {
     matches!(
-        find(instance, &Options { k, ..Options::new(method) }).unwrap(),
+        find(instance, &Options { k, ..Options::new(method) }, &Limits::default()).unwrap(),
         Finding::Inconsistent { .. }
     )
 }

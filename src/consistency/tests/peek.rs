@@ -113,7 +113,7 @@ fn the_three_methods_agree_with_their_definitions_on_any_number_of_threads() {
         for (method, expected) in [(Method::Ac, ac), (Method::Pac, pac), (Method::Sac, sac)] {
             let options =
                 Options { threads: 1 + seed as usize % 3, tighten: true, ..Options::new(method) };
-            let left = match find(&instance, &options).unwrap() {
+            let left = match find(&instance, &options, &Limits::default()).unwrap() {
                 Finding::Inconsistent { .. } => None,
                 Finding::Consistent { nogoods, .. } => {
                     Some(nogoods.concat().iter().fold(full.clone(), |mut left, (v, value)| {

@@ -16,7 +16,7 @@ fn check(instance: &Instance, proof: &Proof) -> Vec<usize> {
     let mut text = Vec::new();
     judgement::write(instance, proof, &mut text).unwrap();
     assert_eq!(judgement::read(Source::from_bytes("proof", text), instance).unwrap(), *proof);
-    assert_eq!(find_flaw(instance, proof).unwrap(), None);
+    assert_eq!(find_flaw(instance, proof, &Default::default()).unwrap(), None);
     let mut uses = vec![0; proof.judgements.len()];
     proof
         .judgements
@@ -49,10 +49,18 @@ fn every_inconsistency_has_a_trimmed_proof_that_checks() {
             let k =
                 if method == Method::Cover { 1 + seed as usize % 2 } else { 2 + seed as usize % 3 };
             let options = Options { k, proof: Some(form), ..Options::new(method) };
-            let Finding::Inconsistent { trace, .. } = find(&instance, &options).unwrap() else {
+            let Finding::Inconsistent { trace, .. } =
+                find(&instance, &options, &Limits::default()).unwrap()
+            else {
                 continue;
             };
-            let own = write_out(&instance, trace.unwrap(), form, u64::MAX).unwrap();
+            let own = write_out(
+                &instance,
+                trace.unwrap(),
+                form,
+                &Meter::new(u64::MAX, &Limits::default()),
+            )
+            .unwrap();
             let may_not_fit = !instance.sentence.is_prenex()
                 && [Method::Pac, Method::Sac, Method::Cover].contains(&method);
             assert!(own.is_some() || may_not_fit, "{method:?}, {form:?}");
@@ -71,10 +79,21 @@ fn a_peek_that_no_judgement_can_follow_is_proved_by_search() {
          T(x, x) & (exists y:s . N(x, y) & (exists z:s, u:s . N(y, z) & N(z, u) & N(u, y)))",
     );
     let options = Options { proof: Some(Form::Constraint), ..Options::new(Method::Pac) };
-    let Finding::Inconsistent { trace, .. } = find(&instance, &options).unwrap() else {
+    let Finding::Inconsistent { trace, .. } =
+        find(&instance, &options, &Limits::default()).unwrap()
+    else {
         panic!("consistent")
     };
-    assert_eq!(write_out(&instance, trace.unwrap(), Form::Constraint, u64::MAX).unwrap(), None);
+    assert_eq!(
+        write_out(
+            &instance,
+            trace.unwrap(),
+            Form::Constraint,
+            &Meter::new(u64::MAX, &Limits::default())
+        )
+        .unwrap(),
+        None
+    );
     check(&instance, &run(&instance, &options).unwrap().proof.unwrap());
 }
 
@@ -143,7 +162,7 @@ fn no_proof_checks_against_a_true_sentence() {
                     let proof =
                         judgement::read(Source::from_bytes("proof", proof_text.clone()), &changed)
                             .unwrap();
-                    assert!(find_flaw(&changed, &proof).unwrap().is_some());
+                    assert!(find_flaw(&changed, &proof, &Default::default()).unwrap().is_some());
                     tried += 1;
                 }
             }

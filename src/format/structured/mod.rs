@@ -1,9 +1,9 @@
 //! The formats that hold more than a list of clauses: QCSP, QCIR and judgement proofs.
 
-mod circuit;
 pub mod judgement;
 mod lexer;
 pub mod names;
+mod netlist;
 mod qcir;
 mod qcsp;
 mod tables;

@@ -4,8 +4,8 @@
 // Names often differ only in their last bytes, which our usual hash does not spread.
 use std::collections::HashMap;
 
-use super::circuit::{Circuit, Gate, Name, Operation, Signal};
 use super::lexer::{Lexer, Place};
+use super::netlist::{Gate, Name, Netlist, Operation, Signal};
 use crate::error::Result;
 use crate::formula::Quantifier;
 use crate::qcsp::Instance;
@@ -77,7 +77,7 @@ pub fn read(lexer: &mut Lexer) -> Result<(Instance, Option<String>)> {
         oddities.push(lexer.error(*place, cause).to_string());
         reader.rename_redefined();
     }
-    let circuit = Circuit { names: reader.names, prefix, output };
+    let circuit = Netlist { names: reader.names, prefix, output };
     let (instance, free) = circuit.to_instance(lexer)?;
     if let Some(Name { text, place, .. }) = free.first().map(|&name| &circuit.names[name]) {
         let cause = format!(

@@ -257,11 +257,11 @@ fn a_damaged_judgement_proof_passes_only_if_it_says_the_same() {
         (Instance::from_formula(&copy), include_str!("../../../tests/samples/copy-v1.judgements")),
     ] {
         let whole = judgement::read(source(text), &instance).unwrap();
-        assert_eq!(find_flaw(&instance, &whole).unwrap(), None);
+        assert_eq!(find_flaw(&instance, &whole, &Default::default()).unwrap(), None);
         let mut blamed = BTreeSet::new();
         for_all(20_000, damage(), |damage| {
             let Ok(proof) = judgement::read(damaged(text, damage), &instance) else { return };
-            match find_flaw(&instance, &proof).unwrap() {
+            match find_flaw(&instance, &proof, &Default::default()).unwrap() {
                 Some(flaw) => blamed.extend(flaw.split_once(':').map(|(step, _)| step.to_owned())),
                 None => assert_eq!(proof, whole),
             }

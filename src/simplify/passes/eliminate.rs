@@ -14,7 +14,7 @@ use crate::formula::{Clauses, Lit, Var};
 use crate::queue::Queue;
 use crate::store::{ClauseId, Store};
 use crate::structure::Structure;
-use crate::structure::gates::{Gate, GateFinder, Ids, define_by_table};
+use crate::structure::gates::{Gate, GateFinder, Ids};
 use crate::tunables::Tunables;
 
 /// Spares the values of domains, if those are a fair part of the formula. A solver finds cliques and
@@ -131,7 +131,7 @@ impl Eliminator {
         if outer.is_some() && self.resolve(store, var, budget) {
             return outer;
         }
-        self.definition = define_by_table(store, var, budget)?;
+        self.definition = self.finder.define(store, var, budget)?;
         self.resolve(store, var, budget).then_some(sides[0])
     }
 

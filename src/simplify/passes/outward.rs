@@ -7,8 +7,8 @@
 use std::collections::VecDeque;
 
 use crate::budget::{Budget, cost};
-use crate::formula::{Quantifier, Var};
-use crate::store::{Level, Store};
+use crate::formula::{Level, Quantifier, Var};
+use crate::store::Store;
 use crate::structure::gates::{Gate, GateFinder};
 
 pub fn run(store: &mut Store, budget: &mut Budget) {

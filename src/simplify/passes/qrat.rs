@@ -8,8 +8,7 @@
 
 use crate::budget::{Budget, cost};
 use crate::formula::Lit;
-use crate::store::Propagator;
-use crate::store::{ClauseId, Store};
+use crate::store::{ClauseId, Propagator, Store};
 
 enum Redundancy {
     Implied,

@@ -1,14 +1,12 @@
-//! Tries to decide a QBF by the procedures of `crate::solve`, which refine their players' moves on
+//! Tries to decide a QBF by the procedures of `crate::qbf`, which refine their players' moves on
 //! the formula's circuit.
 //!
 //! Simplifying blurs a circuit, so they also get the formula as it was read. If they decide that
 //! one, the schedule goes back to it, and the proof and the map start from there.
 
-use super::sat::with_allowance;
 use crate::budget::{Budget, cost};
 use crate::formula::{Lit, Verdict};
-use crate::sat::Allowance;
-use crate::solve::{self, Form, Terms};
+use crate::qbf::{self, Form, Terms};
 use crate::store::{Derivation, Store};
 
 /// The memory that the procedures need to start, for each literal of a formula.
@@ -43,16 +41,15 @@ pub fn search<'l>(
     let (has_input, limits, steps) = (input.is_some(), budget.limits(), budget.left());
     let mut forms: Vec<&mut Form> = input.into_iter().chain(present).collect();
     let terms = Terms { is_proving: store.is_proving(), ..terms };
-    let decision = with_allowance(budget, |steps| solve::decide(&mut forms, terms, steps))?;
+    let decision = qbf::decide(&mut forms, terms, budget)?;
     let (form, truth, opening) = (decision.form, decision.truth, decision.opening.clone());
     let mut certificate = None;
     if store.needs_derivation(truth) {
         // A proof has steps of its own, so that asking for one seldom changes what is decided.
-        let stop = || limits.reached();
-        let mut allowance =
-            Allowance::new(steps.saturating_mul(limits.tunables().refine_proof as u64), &stop);
-        certificate = decision.certify(forms[form], &mut allowance, limits);
-        budget.spend(allowance.spent() as usize);
+        let steps = steps.saturating_mul(limits.tunables().refine_proof as u64);
+        let mut own = Budget::new(limits, steps);
+        certificate = decision.certify(forms[form], &mut own);
+        budget.spend(own.spent() as usize);
         certificate.as_ref()?;
     }
     Some(Finding { is_of_input: has_input && form == 0, truth, opening, certificate })

@@ -7,7 +7,7 @@
 
 use crate::budget::Budget;
 use crate::formula::{Clauses, FALSE, Lit, Var, Verdict};
-use crate::sat::{Allowance, LemmaStream, Solver, Workload};
+use crate::sat::{LemmaStream, Solver, Workload};
 use crate::store::{Derivation, Store};
 
 pub fn run(store: &mut Store, budget: &mut Budget) {
@@ -21,7 +21,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
         budget.lend(budget.left() / 2, |budget| {
             let is_existential = |lit: Lit| !store.is_universal(lit.var());
             let Some(mut solver) = load(store, is_existential, None, budget) else { return };
-            if with_allowance(budget, |allowance| solver.solve(&[], allowance)) == Some(true) {
+            if solver.solve(&[], budget) == Some(true) {
                 store.satisfy(&model(store, &mut solver));
             }
         });
@@ -35,21 +35,11 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     }
 }
 
-/// Lets SAT calls take what is left of a budget, within the user's limits.
-pub fn with_allowance<T>(budget: &mut Budget, work: impl FnOnce(&mut Allowance) -> T) -> T {
-    let limits = budget.limits();
-    let stop = || limits.reached();
-    let mut allowance = Allowance::new(budget.left(), &stop);
-    let outcome = work(&mut allowance);
-    budget.spend(allowance.spent() as usize);
-    outcome
-}
-
 fn solve_matrix(store: &mut Store, assumptions: &[Lit], budget: &mut Budget) {
     let stream = LemmaStream::default();
     let wanted = store.is_proving().then_some(&stream);
     let Some(mut solver) = load(store, |_| true, wanted, budget) else { return };
-    let outcome = with_allowance(budget, |allowance| solver.solve(assumptions, allowance));
+    let outcome = solver.solve(assumptions, budget);
     let mut lemmas = stream.take();
     if outcome == Some(false) {
         let mut derivation = Derivation::new(store.var_limit(), budget.limits());

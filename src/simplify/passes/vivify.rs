@@ -7,8 +7,7 @@ use std::cmp::Reverse;
 
 use crate::budget::Budget;
 use crate::formula::Lit;
-use crate::store::Propagator;
-use crate::store::{ClauseId, Store};
+use crate::store::{ClauseId, Propagator, Store};
 
 pub fn run(store: &mut Store, budget: &mut Budget) {
     let cursor = store.cursor(module_path!());

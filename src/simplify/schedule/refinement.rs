@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::formula::Verdict;
+use crate::qbf::{Form, Terms};
 use crate::simplify::runner::Attempt;
-use crate::solve::{Form, Terms};
 
 /// The budget for keeping the input, and for concluding, in units. Neither is a search.
 const BOOKKEEPING: u64 = 100;

@@ -15,22 +15,26 @@ that cannot be used OSError, and an outside solver that fails RuntimeError.
 import json
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
-from typing import Unpack
+from typing import Any, Unpack
 
 from prejudge import _native
 from prejudge._inputs import Formula, Prefix, prepare, read
 from prejudge._names import Literals, Names
-from prejudge._options import Options, Path
-from prejudge._results import Answer, Checked, Simplified, values_by_name
+from prejudge._options import Limits, Options, Path, only_limits
+from prejudge._results import Answer, Checked, Consistency, Simplified, values_by_name
 
 __all__ = [
     "PASSES",
     "TUNABLES",
     "Answer",
     "Checked",
+    "Consistency",
+    "Limits",
     "Options",
     "Simplified",
+    "analyze",
     "check",
+    "consistency",
     "models",
     "simplify",
     "solve",
@@ -121,6 +125,8 @@ def check(
     *,
     proof: Path,
     result: Simplified | Path | None = None,
+    lrat: Path | None = None,
+    **limits: Unpack[Limits],
 ) -> Checked:
     """Checks a file with a proof, or with a solver's output, as `prejudge check` does.
 
@@ -129,11 +135,56 @@ def check(
         prefix: Its quantifiers, for a list of clauses.
         proof: The file.
         result: For a proof that decides nothing, the simplified formula that it leads to.
+        lrat: A file for the needed part of a refutation, as LRAT, if that is verified.
+        limits: See `Limits`.
+
+    Raises:
+        TimeoutError: If the check is ended early.
     """
-    problem = prepare(clauses, prefix, (), (), {})[0]
+    if lrat is not None and result is not None:
+        raise ValueError("LRAT is made from a refutation, which takes no result")
+    problem, settings, _ = prepare(clauses, prefix, (), (), only_limits(limits))
     goal = None
     if isinstance(result, Simplified):
         goal = read(result._native.clauses(), result.prefix, {})[0]
     elif result is not None:
         goal = prepare(result, None, (), (), {})[0]
-    return Checked(*_native.check(problem, proof, goal))
+    return Checked(*_native.check(problem, proof, goal, lrat, settings))
+
+
+def analyze(
+    clauses: Formula, prefix: Prefix | None = None, **limits: Unpack[Limits]
+) -> dict[str, Any]:
+    """Gives the sizes, widths and structure of a formula, as `prejudge analyze --json` does.
+
+    Raises:
+        TimeoutError: If the analysis is ended early.
+    """
+    problem, settings, _ = prepare(clauses, prefix, (), (), only_limits(limits))
+    report: dict[str, Any] = json.loads(_native.analyze(problem, settings))
+    return report
+
+
+def consistency(
+    clauses: Formula,
+    prefix: Prefix | None = None,
+    *,
+    method: str,
+    k: int | None = None,
+    threads: int | None = None,
+    **limits: Unpack[Limits],
+) -> Consistency:
+    """Runs one consistency algorithm on the formula as it is written.
+
+    Args:
+        clauses: The formula.
+        prefix: Its quantifiers, for a list of clauses.
+        method: "ac", "pac", "sac", "judge", "cover" or "search".
+        k: The most variables in a judgement, or atoms in a union of "cover".
+        threads: The threads that peek.
+        limits: See `Limits`.
+    """
+    options: Options = {**only_limits(limits), "k": k, "threads": threads}
+    problem, settings, _ = prepare(clauses, prefix, (), (), options)
+    verdict, values, stopped, summary = _native.consistency(problem, method, settings)
+    return Consistency(verdict, dict(values), stopped, summary)

@@ -7,7 +7,9 @@ __all__ = [
     "Incremental",
     "Models",
     "Problem",
+    "analyze",
     "check",
+    "consistency",
     "passes",
     "run_command",
     "solve",
@@ -50,8 +52,12 @@ class Models:
 
 def solve(problem: Problem, settings: Settings) -> tuple[_Reply, str, bool]: ...
 def check(
-    problem: Problem, certificate: Path, result: Problem | None
+    problem: Problem, certificate: Path, result: Problem | None, lrat: Path | None, settings: Settings
 ) -> tuple[bool, bool | None, str]: ...
+def analyze(problem: Problem, settings: Settings) -> str: ...
+def consistency(
+    problem: Problem, method: str, settings: Settings
+) -> tuple[bool | None, list[tuple[str, str]], bool, str]: ...
 def version() -> str: ...
 def passes() -> list[tuple[str, str]]: ...
 def tunables() -> list[tuple[str, int]]: ...

@@ -3,15 +3,35 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias, TypedDict
+from typing import Protocol, TypeAlias, TypedDict
 
 Path: TypeAlias = str | os.PathLike[str]
 
 _MOST = 2**32 - 1
 
 
-class Options(TypedDict, total=False):
-    """The keywords that `simplify`, `solve` and `models` take, named as on the command line.
+class Event(Protocol):
+    """A flag that another thread can set, such as a `threading.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
+class Limits(TypedDict, total=False):
+    """The keywords that every call takes.
+
+    Attributes:
+        time_limit: The seconds after which a call gives what it has.
+        memory_limit: The MiB that a call stays under.
+        cancel: An event that ends the call as the time limit does, for as long as it is set.
+    """
+
+    time_limit: float | None
+    memory_limit: int | None
+    cancel: Event | None
+
+
+class Options(Limits, total=False):
+    """The keywords that `simplify`, `solve` and `models` take beside the `Limits`.
 
     Attributes:
         passes: The passes that may run, as a list or as "units,pure", "all" or "none".
@@ -19,8 +39,6 @@ class Options(TypedDict, total=False):
         effort: A factor on every work budget.
         k: The most variables in a judgement.
         tunables: New values for keys of `TUNABLES`.
-        time_limit: The seconds after which a call gives what it has.
-        memory_limit: The MiB that a call stays under by doing less.
         threads: The most threads, which never changes the result.
         compact: Whether the simplified formula is renumbered from 1.
         proof: A file for a proof: DRAT for CNF, QRAT for a QBF.
@@ -36,8 +54,6 @@ class Options(TypedDict, total=False):
     effort: float
     k: int | None
     tunables: Mapping[str, int]
-    time_limit: float | None
-    memory_limit: int | None
     threads: int | None
     compact: bool
     proof: Path | None
@@ -64,6 +80,7 @@ class Settings:
     proof: Path | None
     binary_proof: bool
     solver: str | None
+    cancel: Event | None
     freeze: list[int] | None
     assume: list[int]
 
@@ -86,9 +103,17 @@ def settle(options: Options) -> Settings:
         proof=options.get("proof"),
         binary_proof=bool(options.get("binary_proof")),
         solver=options.get("solver"),
+        cancel=options.get("cancel"),
         freeze=[],
         assume=[],
     )
+
+
+def only_limits(limits: Limits) -> Options:
+    """The limits as options, once it is sure that nothing else is among them."""
+    for name in limits.keys() - Limits.__annotations__.keys():
+        raise TypeError(f"there is no option {name!r}; there are {', '.join(Limits.__annotations__)}")
+    return {**limits}
 
 
 def _check(name: str, value: object) -> None:
@@ -106,6 +131,8 @@ def _check(name: str, value: object) -> None:
         _count(name, value, 0 if name == "k" else 1)
     elif name == "proof" and not isinstance(value, str | os.PathLike):
         raise TypeError(f"proof is {value!r}, and not a path")
+    elif name == "cancel" and not hasattr(value, "is_set"):
+        raise TypeError(f"cancel is {value!r}, and not an event")
     elif name == "solver" and not isinstance(value, str):
         raise TypeError(f"solver is {value!r}, and not a command")
 

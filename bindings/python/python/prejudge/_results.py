@@ -61,6 +61,23 @@ class Checked:
         return self.verified
 
 
+@dataclass(frozen=True)
+class Consistency:
+    """The outcome of `consistency`.
+
+    Attributes:
+        verdict: False for an inconsistency, True by a model or a theorem, and else None.
+        values: The model or the winning move, if the method found one, by the names of variables.
+        stopped: Whether the method was ended early.
+        summary: What it found, in one line.
+    """
+
+    verdict: bool | None
+    values: dict[str, str]
+    stopped: bool
+    summary: str
+
+
 class Simplified:
     """A simplified formula, with the way back. `simplify` makes it. It serves one thread at a time.
 

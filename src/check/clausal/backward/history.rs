@@ -4,6 +4,7 @@
 //! clause that implied it then changes nothing, and a later step needs a single hint for it.
 
 use super::propagation::Propagation;
+use crate::budget::Limits;
 use crate::check::clausal::arena::{Index, NOWHERE, Place};
 use crate::format::steps::{Kind, Steps};
 use crate::formula::{Formula, Lit};
@@ -59,6 +60,7 @@ impl History {
         formula: &Formula,
         steps: &Steps,
         restarts: &[usize],
+        limits: &Limits,
     ) -> Option<Place> {
         for written in formula.clauses() {
             let place = self.store(written);
@@ -67,6 +69,7 @@ impl History {
         let mut conflict = self.start();
         let mut restarts = restarts.iter().peekable();
         for (at, (&kind, written)) in steps.kinds.iter().zip(steps.clauses.iter()).enumerate() {
+            (!limits.reached_in(at)).then_some(())?;
             if conflict.is_none() && restarts.next_if_eq(&&at).is_some() {
                 conflict = self.restart();
             }

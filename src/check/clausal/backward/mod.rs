@@ -12,10 +12,11 @@ use history::{Event, History};
 use propagation::Propagation;
 
 use super::arena::{NOWHERE, Place};
+use crate::budget::Limits;
 use crate::format::steps::Steps;
 use crate::formula::{Formula, Lit};
 
-/// The needed part of a refutation, or `None` if it is none. A deleted unit stays in force until
+/// The needed part of a refutation, or `None` if it is none or a limit is reached. A deleted unit stays in force until
 /// the next of the steps in `restarts`. The core is empty unless it `keeps_hints`.
 pub fn check(
     formula: &Formula,
@@ -23,9 +24,10 @@ pub fn check(
     var_limit: usize,
     restarts: &[usize],
     keeps_hints: bool,
+    limits: &Limits,
 ) -> Option<Core> {
     let mut history = History::new(var_limit);
-    let conflict = history.replay(formula, steps, restarts)?;
+    let conflict = history.replay(formula, steps, restarts, limits)?;
     let History { mut propagation, inputs, events, trails, .. } = history;
     propagation.attach_all();
     let last_input = formula.clauses.lits.iter().map(|lit| lit.var().index()).max();
@@ -41,7 +43,8 @@ pub fn check(
     };
     checker.explain(conflict, &[]);
     checker.core.end_step(NOWHERE, None);
-    for event in events.into_iter().rev() {
+    for (turn, event) in events.into_iter().rev().enumerate() {
+        (!limits.reached_in_long(turn)).then_some(())?;
         checker.undo(event)?;
     }
     checker.core.arena = checker.propagation.arena;

@@ -13,10 +13,10 @@ use bumpalo::Bump;
 
 use crate::budget::{Budget, Patience, cost};
 use crate::elimination::{Choice, Elimination, Halt, Position, Rule, TupleLists};
-use crate::formula::{Clauses, HashMap, Lit};
+use crate::formula::{Clauses, HashMap, Level, Lit};
 use crate::qcsp::{Value, Variable};
 use crate::relation::tuples::product;
-use crate::store::{ClauseId, Derivation, Level, Store};
+use crate::store::{ClauseId, Derivation, Store};
 use crate::structure::view::Values;
 use crate::structure::{Structure, View};
 

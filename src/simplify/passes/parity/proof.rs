@@ -5,8 +5,8 @@
 //! The order of Gaussian elimination plays no part: the equations are added in pairs, round by
 //! round, so that each literal is walked once in each of logarithmically many rounds.
 
-use crate::formula::{FALSE, HashMap, Lit, Var};
-use crate::store::{Database, Derivation, Level, Part};
+use crate::formula::{FALSE, HashMap, Level, Lit, Var};
+use crate::store::{Database, Derivation, Part};
 use crate::structure::parities::Parity;
 
 /// The levels by which chains are ordered. A variable that is not listed counts as outermost.

@@ -1,8 +1,7 @@
 //! The clauses laid out for peeking: for each literal, what to look at once it is true.
 
 use crate::budget::Limits;
-use crate::formula::{Clauses, Lit, Var};
-use crate::store::Level;
+use crate::formula::{Clauses, Level, Lit, Var};
 use crate::structure::View;
 
 /// A clause of the negated literal. Short existential ones are here in full.

@@ -8,9 +8,8 @@ use smallvec::SmallVec;
 
 use super::index::{END, Index, NEVER};
 use crate::budget::{Limits, POLL_EVERY};
-use crate::formula::{Lit, Var};
+use crate::formula::{Level, Lit, Var};
 use crate::relation::kernel::bits;
-use crate::store::Level;
 use crate::structure::view::Values;
 
 /// What peeks showed. Each follows by unit propagation once those before it are applied.
