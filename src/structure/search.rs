@@ -10,6 +10,9 @@ use crate::budget::{Budget, cost};
 use crate::formula::{HashSet, Lit, Var};
 use crate::store::{Constraint, Database, Excerpt, Kind, Propagator, Store};
 
+/// The steps for linking constraints to their clauses, for each step of the search.
+const LINKING: u64 = 4;
+
 /// Adds what the budget finds, unless it is no more than any circuit has by chance.
 pub fn search(store: &mut Store, budget: &mut Budget) {
     if budget.tunables().is_large(store.literal_count()) && !excerpt_has_structure(store, budget) {
@@ -18,8 +21,8 @@ pub fn search(store: &mut Store, budget: &mut Budget) {
     let Some(mut found) = Found::search(store, budget).filter(|found| found.is_substantial) else {
         return;
     };
-    // The search has what it was lent. Linking what it found costs about as much again.
-    let mut linking = Budget::new(budget.limits(), budget.spent());
+    // The search has what it was lent. Linking what it found goes through the same cases, and explains each.
+    let mut linking = Budget::new(budget.limits(), LINKING * budget.spent());
     let constraints = found.linked(store, &mut linking);
     budget.spend(linking.spent() as usize);
     constraints.into_iter().for_each(|constraint| store.add_constraint(constraint));
