@@ -298,7 +298,7 @@ pub struct Patience(u64);
 
 impl Patience {
     /// What even a search through a tiny formula gets.
-    const LEAST: u64 = 20_000;
+    const LEAST: u64 = 400_000;
     /// The literals beyond these count for an eighth.
     const FAIR_SAMPLE: usize = 1_000_000;
 
@@ -311,6 +311,10 @@ impl Patience {
         let beyond = literals.saturating_sub(Patience::FAIR_SAMPLE);
         let counted = (literals - beyond + beyond / 8) as u64;
         Patience::new(Patience::LEAST + counted * budget.tunables().structure_patience as u64)
+    }
+
+    pub fn left(&self) -> u64 {
+        self.0
     }
 
     /// Starts an attempt, unless the patience or the budget is over. The result is for [`Patience::end`].

@@ -12,7 +12,7 @@
 //! | `check` | [`check`], or [`trim`] for LRAT |
 //! | `consistency` | [`consistency`] |
 //! | `translate` | [`translate`] |
-//! | `analyze` | [`analyze`] |
+//! | `analyze` | [`analyze`], and [`constraints`] for the list |
 //!
 //! A call prints nothing, sets no signal handler, allocator or limit of the process, and leaves no
 //! thread running. Several may run at once, each within its own [`Options`]. [`check_within`],
@@ -102,8 +102,8 @@ mod width;
 pub use api::{
     Analysis, Bounds, Checked, Consistency, ConsistencyOptions, Functions, Incremental, Layout,
     Models, Problem, Response, SolveOptions, Solved, Solver, Translation, analyze, analyze_within,
-    check, check_within, consistency, models, solve, solve_with, translate, translate_proof, trim,
-    trim_within,
+    check, check_within, consistency, constraints, models, solve, solve_with, translate,
+    translate_proof, trim, trim_within,
 };
 pub use certify::{Map, ProofFormat};
 pub use consistency::Method;
@@ -118,7 +118,7 @@ pub use simplify::{
     Cancel, Freeze, Hooks, Options, Pass, PassStats, Passes, Progress, Simplified, Size, Stats,
     Stop, simplify, simplify_with,
 };
-pub use structure::Counts as StructureCounts;
+pub use structure::{Counts as StructureCounts, Recovered, RecoveredKind};
 pub use tunables::{Tunable, Tunables};
 
 /// For this project's own binary, benchmarks and fuzz targets. It is no part of the public API.

@@ -88,14 +88,22 @@ tunables! {
         "After a long search for equivalences that finds none, other passes work this many times as long"
     cnf_sweep "cnf.sweep" 4, 0..=UNITS,
         "Setting the variables of a CNF in order may take this many million steps"
+    cnf_tighten "cnf.tighten" 4, 0..=UNITS,
+        "Each of tying twins and striking guards in a CNF may take this many million steps"
     cnf_parity "cnf.parity" 100, 0..=UNITS,
         "The first Gaussian elimination on a CNF may take this many million steps"
     cnf_counting "cnf.counting" 100, 0..=UNITS,
         "The first counting on a CNF may take this many million steps"
+    cnf_sums "cnf.sums" 150, 0..=UNITS,
+        "Summing the inequalities of a CNF may take this many million steps"
+    cnf_circuit "cnf.circuit" 500, 0..=UNITS,
+        "Sweeping the circuit of a CNF may take this many million steps"
     cnf_sat "cnf.sat" 2, 0..=UNITS,
         "The first SAT call on a CNF may take this many million steps"
     cnf_symmetry "cnf.symmetry" 600, 0..=UNITS,
         "Breaking the symmetries of a CNF may take this many million steps"
+    cnf_hidden_symmetry "cnf.hidden-symmetry" 200, 0..=UNITS,
+        "Breaking the symmetries behind the encoded counts of a CNF may take this many million steps"
     cnf_peek_values "cnf.peek-values" 20, 0..=UNITS,
         "Peeking at the domains of a CNF may take this many million steps"
     cnf_judge_values "cnf.judge-values" 10, 0..=UNITS,
@@ -208,10 +216,24 @@ tunables! {
         "A judgement on domains may have this many tuples"
     judge_neighbourhood "judge.neighbourhood" 256, 1..=1_000_000,
         "The variables around a domain are judged together while they have at most this many tuples"
-    values_steps "values.steps" 100, 0..=UNITS,
-        "Giving the values of a QCSP literals of their own may take this many million steps"
+    values_steps "values.steps" 200, 0..=UNITS,
+        "Rewriting the variables that are written in bits may take this many million steps"
+    values_share "values.share" 50, 0..=101,
+        "Variables that are found in bits are rewritten if they hold this percentage of the Booleans"
     values_pairs "values.pairs" 8, 0..=MANY,
-        "A QCSP variable's values get literals if they form at most this many pairs for each of its clauses"
+        "A variable's values get literals if they form at most this many pairs for each of its clauses"
+    recognise_total "recognise.total" 200, 0..=UNITS,
+        "Recognising the constraints of a CNF may take this many million steps"
+    recognise_literals "recognise.literals" 2_000_000, 0..=MANY,
+        "Constraints are recognised in a formula of up to this many literals"
+    recognise_steps "recognise.steps" 3_000_000, 0..=MANY,
+        "Each way to group clauses may spend this many steps in vain, beside those for each literal"
+    recognise_price "recognise.price" 20, 0..=UNITS,
+        "Each way to group clauses may spend this many steps in vain for each literal"
+    recognise_group "recognise.group" 500, 0..=UNITS,
+        "Reading a group may take this many steps for each of its literals and each variable of its rim"
+    recognise_proof "recognise.proof" 500_000_000, 0..=MANY,
+        "Projecting groups once more for a proof may take this many steps"
     structure_steps "structure.steps" 8_000_000, 0..=MANY,
         "A search for domains and counts may take this many steps, beside those for each literal"
     structure_price "structure.price" 40, 0..=UNITS,
@@ -234,6 +256,10 @@ tunables! {
         "A large formula is searched for parities if they make up this percentage of an excerpt's literals"
     counting_chain "counting.chain" 32, 4..=MANY,
         "The pairs of an at-most-one become a chain from this many literals on"
+    counting_sums "counting.sums" 3_000_000, 0..=MANY,
+        "The search for a contradictory sum may take this many steps, beside those for each term"
+    counting_price "counting.price" 20_000, 0..=UNITS,
+        "The search for a contradictory sum may take this many steps for each term of a wide count"
     counting_patience "counting.patience" 100, 0..=UNITS,
         "In the patience for choosing rows and columns, a counted literal weighs this many others"
     symmetry_rounds "symmetry.rounds" 12, 0..=1000,
@@ -254,6 +280,8 @@ tunables! {
         "Breaking symmetry ends after this many steps, unless it has fixed variables"
     symmetry_reward "symmetry.reward" 15_000_000, 0..=MANY,
         "Breaking symmetry earns this many further steps for each percent of the variables that it fixes"
+    symmetry_gain "symmetry.gain" 3, 0..=100,
+        "Counts stay written out if symmetries then fix this percentage of the variables"
     symmetry_orbit "symmetry.orbit" 256, 2..=1_000_000,
         "Symmetries put at most this many literals in order at a time"
     symmetry_share "symmetry.share" 20, 0..=1_000_000,
@@ -276,6 +304,12 @@ tunables! {
         "The search for a definition looks at up to this many clauses of a variable"
     gates_inputs "gates.inputs" 8, 0..=16,
         "A definition that is no common gate may have this many inputs"
+    gates_share "gates.share" 50, 0..=101,
+        "A formula is swept if this percentage of its variables are the outputs of gates"
+    gates_patience "gates.patience" 1000, 0..=UNITS,
+        "Sweeping may spend this many steps in vain for each literal"
+    gates_call "gates.call" 500_000, 0..=MANY,
+        "The SAT calls on one pair of nodes may take this many steps"
     gates_steps "gates.steps" 1000, 0..=MANY,
         "The search for a definition that is no common gate may take this many steps"
     vivify_length "vivify.length" 200, 2..=MANY,

@@ -10,7 +10,7 @@ use common::formulas::pigeons;
 #[test]
 fn a_method_that_would_never_end_gives_an_unknown_answer_at_the_time_limit() {
     let folder = Folder::with("f", pigeons(20));
-    for method in ["search", "judge -k 20 --memory-limit 100000"] {
+    for method in ["search", "judge -k 40 --memory-limit 100000"] {
         let ran = folder.run(&format!("consistency --method {method} --time-limit 0.1 f"), "");
         assert!(ran.stderr.contains("the time limit was reached"), "{}", ran.stderr);
         assert_eq!(ran.exits(0), "s UNKNOWN\n");

@@ -42,3 +42,18 @@ fn tunables_are_listed_and_held_to_their_ranges() {
     folder.refuse(2, "--set vivify=5", "no tunable is named `vivify`");
     folder.refuse(2, "--set vivify.length", "expected KEY=VALUE");
 }
+
+#[test]
+fn the_constraints_are_listed_with_their_members_and_bounds() {
+    let folder = Folder::with("f", pigeons(4));
+    let report = folder.expect(0, "analyze --constraints f");
+    assert!(
+        report.contains("\ndomain: 1 2 3 4\n") && report.contains("\nat most 1: 1 5 9 13 17\n"),
+        "{report}"
+    );
+    let json = |flags: &str| -> serde_json::Value {
+        serde_json::from_str(&folder.expect(0, &format!("analyze --json {flags} f"))).unwrap()
+    };
+    assert_eq!(json("--constraints")["constraints"][0]["members"], serde_json::json!([1, 2, 3, 4]));
+    assert!(json("").get("constraints").is_none());
+}

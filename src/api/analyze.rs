@@ -6,7 +6,7 @@ use super::{Bounds, Problem};
 use crate::consistency::Method;
 use crate::consistency::analysis::{self, Analysis as Facts, Guarantee};
 use crate::error::Result;
-use crate::structure::{self, Counts};
+use crate::structure::{self, Counts, Recovered};
 
 /// The version of the serialised report.
 const VERSION: u32 = 1;
@@ -52,6 +52,25 @@ pub fn analyze_within(problem: &Problem, bounds: &Bounds) -> Result<Analysis> {
     let facts = analysis::analyze(&problem.to_instance(), &limits);
     limits.ensure_time_until(DONE)?;
     Ok(Analysis { version: VERSION, facts, structure })
+}
+
+/// Lists the domains, parities and inequalities that the clauses of a problem encode.
+///
+/// ```
+/// use prejudge::{Bounds, Problem, constraints};
+///
+/// let chain = Problem::parse("-1 5 0 -2 5 0 -1 -2 0 -5 -3 0 -5 -4 0 -3 -4 0 1 2 3 4 6 0")?;
+/// let found = constraints(&chain, &Bounds::default())?;
+/// assert_eq!(found[0].to_string(), "at most 1: 1 2 3 4");
+/// # Ok::<(), prejudge::Error>(())
+/// ```
+///
+/// # Errors
+/// If the problem cannot be put in clauses, or a bound is reached.
+pub fn constraints(problem: &Problem, bounds: &Bounds) -> Result<Vec<Recovered>> {
+    let limits = structure::patient(bounds.options().limits());
+    let list = structure::list(&*problem.to_formula()?, &limits);
+    limits.ensure_time_until("the constraints were listed").map(|()| list)
 }
 
 impl Analysis {

@@ -11,7 +11,7 @@ mod solve;
 mod translate;
 mod watch;
 
-pub use analyze::{Analysis, analyze, analyze_within};
+pub use analyze::{Analysis, analyze, analyze_within, constraints};
 pub use bounds::Bounds;
 pub use check::{Checked, check, check_within, trim, trim_within};
 pub use consistency::{Consistency, ConsistencyOptions, consistency};

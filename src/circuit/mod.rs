@@ -1,9 +1,11 @@
-//! Circuits of conjunctions and negations: those on which the QBF procedures play, and strategies.
+//! Circuits of conjunctions and negations: those that clauses encode, and strategies.
 //!
 //! A wire is a literal. The first variables are those of the formula, and each gate is a new one,
 //! after its inputs. Equal gates are one gate, so cofactors share whatever they have in common.
 
 mod encoding;
+pub mod extraction;
+pub mod problem;
 mod rewriting;
 mod substitution;
 mod values;

@@ -50,8 +50,11 @@ impl Running {
     }
 
     /// What is left for the call itself, which a signal from now on cancels.
-    pub fn rest(self) -> Bounds {
+    pub fn rest(&self) -> Bounds {
         process::catch_signals(&self.bounds.cancel);
-        Bounds { time_limit: self.bounds.options().since(self.start).time_limit, ..self.bounds }
+        Bounds {
+            time_limit: self.bounds.options().since(self.start).time_limit,
+            ..self.bounds.clone()
+        }
     }
 }

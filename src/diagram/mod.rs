@@ -4,9 +4,12 @@
 //! The kernel spends a budget and gives up when that runs out. It never frees a node: an attempt is
 //! short, and its proof is written afterwards from the diagrams that it left.
 
+mod flat;
 mod walk;
 
 use std::ops::Not;
+
+pub use flat::{Flat, FlatNode, SINKS};
 
 use crate::budget::{Budget, Limits};
 
@@ -166,6 +169,11 @@ impl<'a> Diagrams<'a> {
     pub fn and(&mut self, a: Edge, b: Edge) -> Option<Edge> {
         self.go_on()?;
         self.conjoin(a, b)
+    }
+
+    /// The disjunction, unless the steps run out.
+    pub fn or(&mut self, a: Edge, b: Edge) -> Option<Edge> {
+        self.and(!a, !b).map(Edge::not)
     }
 
     /// The conjunction with these variables quantified existentially, unless the steps run out.

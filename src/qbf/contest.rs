@@ -1,13 +1,13 @@
 //! Decides a QBF that is given in one or two forms, by a race of the procedures that suit them.
 
 use super::certificate::certify;
-use super::extraction::{Extraction, STEPS_PER_LITERAL, extract};
 use super::game::{Game, Outcome};
-use super::problem::Problem;
 use super::race::Procedure::{self, *};
 use super::race::{Entry, race};
 use crate::budget::Budget;
 use crate::circuit::Values;
+use crate::circuit::extraction::{Extraction, STEPS_PER_LITERAL, extract};
+use crate::circuit::problem::Problem;
 use crate::formula::{Block, Level, Lit};
 use crate::sat::Workload;
 use crate::store::Derivation;

@@ -1,7 +1,7 @@
 //! The game of a quantified circuit: the players set their blocks in turn, and the existential one
 //! wins if the matrix ends up true.
 
-use super::extraction::Extraction;
+use crate::circuit::extraction::Extraction;
 use crate::circuit::{Circuit, Encoding, Substitution, Values};
 use crate::formula::{Level, Lit, TRUE, Var};
 use crate::sat::{Solver, Workload};

@@ -1,6 +1,6 @@
 //! The procedures that decide a QBF.
 //!
-//! A QBF gets its circuit back (`extraction.rs`), and procedures race (`race.rs`) to win the game on
+//! A QBF gets its circuit back (`circuit/extraction.rs`), and procedures race (`race.rs`) to win the game on
 //! it (`abstraction.rs`, `expansion.rs`). `certificate/` proves the outcome. docs/qbf.md has more.
 //! They take a formula whose variables are numbered without gaps, and leave no thread behind.
 
@@ -8,11 +8,9 @@ mod abstraction;
 mod certificate;
 mod contest;
 mod expansion;
-mod extraction;
 mod game;
 mod imitation;
 mod learner;
-mod problem;
 mod race;
 #[cfg(test)]
 mod tests;

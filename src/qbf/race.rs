@@ -11,9 +11,9 @@ use std::time::Duration;
 
 use super::abstraction::{Abstraction, Style};
 use super::expansion::Expansion;
-use super::extraction::Extraction;
 use super::game::{Game, Outcome};
 use crate::budget::{Budget, Limits};
+use crate::circuit::extraction::Extraction;
 use crate::sat::Workload;
 
 /// How often a thread that waits for the other one looks whether it may go on.

@@ -205,9 +205,12 @@ fn gates_of_every_kind_leave_only_their_inputs_in_the_game() {
         // Variable 5 is defined on one side only, by the gate and an input.
         let text = format!("a 1 2 3 0\ne 4 5 0\n{clauses}\n-5 4 3 0\n-5 -4 1 0\n5 2 0\n");
         let formula = Formula::parse(text).unwrap();
-        let problem = problem::Problem::new(formula.prefix(), formula.clauses());
-        let found =
-            extraction::extract(&problem, &mut Budget::unbounded(&Limits::default())).unwrap();
+        let problem = crate::circuit::problem::Problem::new(formula.prefix(), formula.clauses());
+        let found = crate::circuit::extraction::extract(
+            &problem,
+            &mut Budget::unbounded(&Limits::default()),
+        )
+        .unwrap();
         let sides = found.definitions.iter().map(|d| (d.lit.var().number(), d.lower.is_some()));
         let mut sides: Vec<(u32, bool)> = sides.collect();
         sides.sort_unstable();

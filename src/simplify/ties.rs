@@ -24,8 +24,10 @@ fn arc_consistency_refutes(instance: &Instance) -> bool {
 /// The verdict of some passes whose budgets never end.
 fn verdict(formula: &Formula, passes: &[Pass], k: Option<u32>) -> Verdict {
     let passes = passes.iter().copied().fold(Passes::none(), Passes::with);
-    certified(formula, &Options { passes, k, effort: 1e4, threads: 1, ..Options::default() })
-        .verdict
+    let mut options = Options { passes, k, effort: 1e4, threads: 1, ..Options::default() };
+    // The widths are those of the variables as they are, so none may be rewritten.
+    options.tunables.values_share = 101;
+    certified(formula, &options).verdict
 }
 
 fn problem_on_domains(seed: u64) -> Formula {

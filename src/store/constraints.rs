@@ -1,4 +1,4 @@
-//! What groups of clauses say: domains, counts, parities and gates, kept true as the formula changes.
+//! What groups of clauses say: domains, counts, sums, parities and gates, kept true as the formula changes.
 //!
 //! A constraint has a *scope*: its own variables, and the private ones of its encoding. Its clauses are
 //! those within the scope. Unit propagation on them shows the constraint, as [`Kind`] says for each,
@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 
 use super::Lists;
 use crate::formula::{HashSet, Lit, Var};
+use crate::relation::Inequality;
 
 /// A variable with two values is a Boolean already.
 pub const FEWEST_VALUES: usize = 3;
@@ -31,6 +32,8 @@ pub enum Kind {
     Domain { exclusive: bool },
     /// Any `most` of them make the others false, or lead to a conflict.
     AtMost { most: u32 },
+    /// The weights of the true ones sum to this much. The clauses entail that, but need not propagate it.
+    Sum { least: i64 },
     /// An odd number of them is true, or an even one. Values for all against that lead to a conflict.
     Parity { odd: bool },
     /// The first is this function of the others, and propagates as the gate's usual clauses do.
@@ -43,8 +46,10 @@ pub enum Kind {
 #[derive(Clone, Debug)]
 pub struct Constraint {
     pub kind: Kind,
-    /// Ascending, but for a gate and for bits. Those of a parity are positive.
+    /// Ascending, but for a gate, a sum and bits. Those of a parity are positive.
     pub lits: SmallVec<[Lit; 4]>,
+    /// For a sum, the weight of each literal.
+    weights: Box<[i64]>,
     /// Ascending.
     scope: SmallVec<[Var; 4]>,
 }
@@ -52,18 +57,36 @@ pub struct Constraint {
 impl Constraint {
     /// `private` has the further variables that propagation goes through.
     pub fn new(kind: Kind, lits: &[Lit], private: &[Var]) -> Constraint {
-        let mut constraint = Constraint { kind, lits: lits.into(), scope: private.into() };
+        let mut constraint =
+            Constraint { kind, lits: lits.into(), weights: Box::default(), scope: private.into() };
         if let Kind::Parity { odd } = &mut constraint.kind {
             *odd ^= lits.iter().filter(|lit| !lit.is_positive()).count() % 2 == 1;
             constraint.lits.iter_mut().for_each(|lit| *lit = lit.var().lit(true));
         }
-        if !matches!(kind, Kind::Gate(_) | Kind::Bits { .. }) {
+        if !matches!(kind, Kind::Gate(_) | Kind::Sum { .. } | Kind::Bits { .. }) {
             constraint.lits.sort_unstable();
         }
         constraint.scope.extend(lits.iter().map(|lit| lit.var()));
         constraint.scope.sort_unstable();
         constraint.scope.dedup();
         constraint
+    }
+
+    pub fn of_sum(sum: &Inequality, private: &[Var]) -> Constraint {
+        let (lits, weights): (Vec<Lit>, Vec<i64>) = sum.terms.iter().copied().unzip();
+        let unweighted = Constraint::new(Kind::Sum { least: sum.least }, &lits, private);
+        Constraint { weights: weights.into(), ..unweighted }
+    }
+
+    /// The inequality, if this is a sum.
+    pub fn sum(&self) -> Option<Inequality> {
+        let Kind::Sum { least } = self.kind else { return None };
+        Some(Inequality::new(self.lits.iter().copied().zip(self.weights.iter().copied()), least))
+    }
+
+    /// The same, with other literals in the places of its own.
+    fn on(&self, lits: &[Lit], scope: &[Var]) -> Constraint {
+        Constraint { weights: self.weights.clone(), ..Constraint::new(self.kind, lits, scope) }
     }
 
     pub fn scope(&self) -> &[Var] {
@@ -82,7 +105,16 @@ impl Constraint {
         let false_ones = self.lits.len() - open.len() - true_ones;
         let has_output = is_open(&self.lits[0]);
         let kind = match self.kind {
-            kind if open.len() == self.lits.len() => kind,
+            _ if open.len() == self.lits.len() => return Some(self.clone()),
+            Kind::Sum { .. } => {
+                let Inequality { mut terms, mut least } = self.sum()?;
+                least -=
+                    terms.iter().filter(|term| fixed.contains(&term.0)).map(|t| t.1).sum::<i64>();
+                terms.retain(|(lit, _)| is_open(lit));
+                let is_proper = least > 0 && !terms.is_empty();
+                return is_proper
+                    .then(|| Constraint::of_sum(&Inequality { terms, least }, &self.scope));
+            }
             Kind::Domain { .. } if true_ones == 0 && open.len() >= FEWEST_VALUES => self.kind,
             Kind::AtMost { most } => {
                 let most = (most as usize).checked_sub(true_ones)?;
@@ -108,7 +140,7 @@ impl Constraint {
         let var_count = |lits: &[Lit]| Constraint::new(self.kind, lits, &[]).scope.len();
         let both = self.scope.iter().flat_map(|&var| [var, image(var.lit(true)).var()]);
         (var_count(&lits) == var_count(&self.lits))
-            .then(|| Constraint::new(self.kind, &lits, &both.collect::<Vec<Var>>()))
+            .then(|| self.on(&lits, &both.collect::<Vec<Var>>()))
     }
 }
 
@@ -132,8 +164,10 @@ impl Constraints {
     /// Adds a constraint, unless the same is known.
     pub fn add(&mut self, constraint: Constraint) {
         self.settle();
-        let is_same =
-            |other: &Constraint| (other.kind, &other.lits) == (constraint.kind, &constraint.lits);
+        let is_same = |other: &Constraint| {
+            (other.kind, &other.lits, &other.weights)
+                == (constraint.kind, &constraint.lits, &constraint.weights)
+        };
         let others = self.near(&constraint.lits);
         if !others.iter().any(|&at| self.list[at as usize].as_ref().is_some_and(is_same)) {
             constraint.scope.iter().for_each(|&var| self.hold(var, self.list.len() as u32));
@@ -197,8 +231,9 @@ impl Constraints {
         for old in list {
             let lits = old.lits.iter().map(|lit| Some(new(lit.var())?.lit(lit.is_positive())));
             if let Some(lits) = lits.collect::<Option<SmallVec<[Lit; 4]>>>() {
-                let scope: SmallVec<[Var; 4]> = old.scope.into_iter().filter_map(&new).collect();
-                constraints.add(Constraint::new(old.kind, &lits, &scope));
+                let scope: SmallVec<[Var; 4]> =
+                    old.scope.iter().copied().filter_map(&new).collect();
+                constraints.add(old.on(&lits, &scope));
             }
         }
         constraints

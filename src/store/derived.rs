@@ -36,11 +36,11 @@ impl Store<'_> {
 
     /// Decides that the formula is false, by a derivation after which unit propagation fails. If the
     /// outermost block is universal, `counter_move` must win there whatever its other variables are.
-    pub fn refute_by(
+    pub fn refute_by<'l>(
         &mut self,
         counter_move: &[Lit],
-        limits: &Limits,
-        derive: impl FnOnce(&mut Derivation) -> Option<()>,
+        limits: &'l Limits,
+        derive: impl FnOnce(&mut Derivation<'l>) -> Option<()>,
     ) -> bool {
         let Some(derivation) = self.derive(limits, derive) else { return false };
         self.audit_derivation(&derivation, &Clauses::from_iter([[]]));
@@ -92,7 +92,7 @@ impl Store<'_> {
     fn derive<'l>(
         &mut self,
         limits: &'l Limits,
-        derive: impl FnOnce(&mut Derivation) -> Option<()>,
+        derive: impl FnOnce(&mut Derivation<'l>) -> Option<()>,
     ) -> Option<Derivation<'l>> {
         // Each clause is added and deleted.
         let room = self.proof_room(limits) / 2;

@@ -3,7 +3,8 @@
 use super::audit::follows;
 use super::database::signature;
 use super::{ClauseId, Constraint, Function, Kind, Store};
-use crate::formula::{HashSet, Lit, Var};
+use crate::formula::{Clauses, HashSet, Lit, Var};
+use crate::relation::Contradiction;
 
 impl Store<'_> {
     /// Panics unless the store is whole. The property tests run this after every pass.
@@ -21,7 +22,16 @@ impl Store<'_> {
     fn assert_constraints(&self) {
         for constraint in self.constraints().filter(|_| self.audits()) {
             let own = || self.clauses().filter(|clause| constraint.covers(clause));
-            let missing = said_by(constraint).into_iter().find(|clause| !follows(own(), clause));
+            let is_entailed = |clause: &[Lit]| {
+                let mut all: Clauses = own().collect();
+                clause.iter().for_each(|&lit| all.push(&[!lit]));
+                Contradiction::default().find(&all, usize::MAX / 2).is_some()
+            };
+            let is_shown = |clause: &[Lit]| match constraint.kind {
+                Kind::Sum { .. } => is_entailed(clause),
+                _ => follows(own(), clause),
+            };
+            let missing = said_by(constraint).into_iter().find(|clause| !is_shown(clause));
             assert_eq!(missing, None, "{constraint:?} is not shown by its clauses");
         }
     }
@@ -96,6 +106,18 @@ fn said_by(constraint: &Constraint) -> Vec<Vec<Lit>> {
                 .flat_map(|(unless, branch)| {
                     [vec![unless, !branch, output], vec![unless, branch, !output]]
                 })
+                .collect()
+        }
+        (Kind::Sum { .. }, _) => {
+            let sum = constraint.sum().expect("it is one");
+            let terms = |pattern| {
+                (0..lits.len()).filter(move |&at| is_in(pattern, at)).map(|at| sum.terms[at])
+            };
+            let is_too_much = |&set: &u32| terms(set).map(|term| term.1).sum::<i64>() > sum.slack();
+            patterns
+                .clone()
+                .filter(is_too_much)
+                .map(|set| terms(set).map(|t| t.0).collect())
                 .collect()
         }
         (Kind::Bits { .. }, _) => Vec::new(),

@@ -136,6 +136,20 @@ impl Store<'_> {
         output
     }
 
+    /// Likewise, a fresh variable that has the value of a row wherever its literals are true. Each row has
+    /// a literal of each input, and no two are the same.
+    pub fn define_by_rows(&mut self, rows: &[(&[Lit], bool)]) -> Lit {
+        debug_assert!(!self.refuted && self.spare_names() > 0);
+        let level = self.clause_level(rows[0].0).first_with(Quantifier::Exists);
+        let output = self.db.add_var(level, rows[0].0[0].var());
+        for &(inputs, value) in rows {
+            let clause: Vec<Lit> =
+                inputs.iter().map(|&lit| !lit).chain([output.lit(value)]).collect();
+            self.add_redundant(&clause, output.lit(value));
+        }
+        output.lit(true)
+    }
+
     /// Moves a variable out to the first existential level after its inputs. The clauses of
     /// `definition` must fix its value, resolve only to tautologies, and hold every input on
     /// either side.

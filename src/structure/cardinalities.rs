@@ -145,7 +145,7 @@ fn subsets_with(
 }
 
 /// The number of subsets of `k` among `n`, or `u64::MAX` if that is less.
-pub(super) fn binomial(n: usize, k: usize) -> u64 {
+pub fn binomial(n: usize, k: usize) -> u64 {
     let step = |count: u64, at: usize| Some(count.checked_mul((n - at) as u64)? / (at as u64 + 1));
     (0..k.min(n - k)).try_fold(1, step).unwrap_or(u64::MAX)
 }

@@ -3,20 +3,31 @@
 //! `search.rs` adds domains and counts to the store, which keeps them from then on. A [`Structure`] is
 //! what the store knows of them at one moment, with the indexes that reasoning on them takes.
 
+mod blocks;
 mod cardinalities;
+pub mod codes;
 mod counters;
 mod domains;
 pub mod gates;
 pub mod graph;
+pub mod groups;
+mod listing;
+pub mod order;
 pub mod parities;
+pub mod projection;
+pub mod reading;
+mod recogniser;
 mod recover;
+mod rules;
 mod search;
 #[cfg(test)]
 mod tests;
 pub mod view;
 
-pub use cardinalities::Cardinality;
+pub use cardinalities::{Cardinality, binomial};
 pub use domains::{Domain, Domains};
+pub use listing::{Recovered, RecoveredKind, list};
+pub use recogniser::recognise;
 pub use recover::{Counts, count, patient, recover};
 pub use search::search;
 pub use view::View;

@@ -38,7 +38,7 @@ pub fn xor(lits: &[i32]) -> String {
 /// Clauses on DIMACS numbers.
 #[derive(Default)]
 pub struct Encoder {
-    clauses: Vec<Vec<i32>>,
+    pub(super) clauses: Vec<Vec<i32>>,
     vars: i32,
 }
 
@@ -160,7 +160,7 @@ impl Encoder {
         images
     }
 
-    fn fresh(&mut self, count: usize) -> Vec<i32> {
+    pub(super) fn fresh(&mut self, count: usize) -> Vec<i32> {
         self.vars += count as i32;
         (self.vars - count as i32 + 1..=self.vars).collect()
     }
@@ -197,9 +197,17 @@ impl Encoder {
 /// A matching, a flow, a colouring, a problem on domains, a system of parities or a symmetric
 /// formula, on few enough variables for brute force. It may be damaged, and may be quantified.
 pub fn structured_formula(seed: u64) -> Formula {
+    spoiled(&[assignment, balance, colouring, binary_problem, parities, symmetric], seed)
+}
+
+/// Likewise, a problem as a real encoder would write it.
+pub fn encoded_formula(seed: u64) -> Formula {
+    spoiled(&[super::counters::small_problem], seed)
+}
+
+fn spoiled(kinds: &[fn(&mut Encoder, &mut Rng)], seed: u64) -> Formula {
     let random = &mut Rng::with_seed(seed);
     let mut encoder = Encoder::default();
-    let kinds = [assignment, balance, colouring, binary_problem, parities, symmetric];
     kinds[random.usize(..kinds.len())](&mut encoder, random);
     let own = encoder.vars;
     for _ in 0..random.usize(..5).saturating_sub(2) {

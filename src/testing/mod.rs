@@ -1,5 +1,6 @@
 //! Small random formulas, and brute force to test against.
 
+pub mod counters;
 pub mod encodings;
 
 use std::cell::RefCell;

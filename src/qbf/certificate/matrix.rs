@@ -5,9 +5,9 @@
 
 use super::script::Script;
 use crate::circuit::Circuit;
+use crate::circuit::extraction::{Definition, Extraction};
+use crate::circuit::problem::Problem;
 use crate::formula::{Clauses, FALSE, Lit, TRUE};
-use crate::qbf::extraction::{Definition, Extraction};
-use crate::qbf::problem::Problem;
 use crate::relation::case_lemmas;
 
 pub fn derive(problem: &Problem, extraction: &Extraction, circuit: &Circuit, script: &mut Script) {

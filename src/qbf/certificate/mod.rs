@@ -14,11 +14,11 @@ mod transfer;
 use script::{Lemmas, Script};
 
 use super::abstraction::{Abstraction, Style};
-use super::extraction::Extraction;
 use super::game::{Evidence, Game, Outcome, Step};
-use super::problem::Problem;
 use crate::budget::Budget;
 use crate::circuit::Encoding;
+use crate::circuit::extraction::Extraction;
+use crate::circuit::problem::Problem;
 use crate::formula::{FALSE, HashMap, Lit, Var};
 use crate::sat::Needed;
 use crate::store::Derivation;

@@ -84,6 +84,37 @@ pub fn run(store: &mut Store, budget: &mut Budget, excess: usize) {
     }
 }
 
+/// Eliminates variables however many clauses that leaves, as far as that is sound and the budget goes.
+pub fn at_any_price(store: &mut Store, vars: &[Var], budget: &mut Budget) {
+    let product =
+        |store: &Store, var: Var| store.count(var.lit(true)) * store.count(var.lit(false));
+    let mut vars = vars.to_vec();
+    while let Some(at) = (0..vars.len()).min_by_key(|&at| product(store, vars[at])) {
+        let var = vars.swap_remove(at);
+        budget.spend(vars.len() + cost::LOOK_UP * product(store, var));
+        if store.is_done() || budget.is_exhausted() {
+            return;
+        }
+        let is_outer = |id| store.clause_depth(store.clause(id)) <= store.depth(var);
+        if !store.can_pivot(var) || !store.clauses_of(var).all(is_outer) {
+            continue;
+        }
+        let (first_new, mut resolvents) = (store.next_id(), Clauses::default());
+        for first in store.occurrences(var.lit(true)) {
+            for second in store.occurrences(var.lit(false)) {
+                push_resolvent(&mut resolvents, store.clause(first), store.clause(second), var);
+            }
+        }
+        budget.spend(cost::REWRITE * resolvents.lits.len());
+        let mut distinct: Vec<&[Lit]> = resolvents.iter().collect();
+        distinct.sort_unstable();
+        distinct.dedup();
+        distinct.into_iter().for_each(|resolvent| _ = store.add_implied(resolvent));
+        store.eliminate(var.lit(true));
+        subsume::run_from(store, first_new, budget);
+    }
+}
+
 struct Eliminator {
     excess: usize,
     finder: GateFinder,

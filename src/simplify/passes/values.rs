@@ -1,73 +1,83 @@
-//! Gives each value of a variable that was written in bits a literal of its own.
+//! Rewrites a variable that was written in several Booleans, its *bits*.
 //!
 //! In bits, a forbidden pair of values is one long clause, and no clause says that the variable has a
 //! value. Counting, peeks and symmetries need both, and solvers propagate more with them. So a fresh
 //! variable is defined for each value, the clauses are written on those, and the bits are eliminated.
-//! The map sets the bits again from the value that is true.
+//! If the clauses tell only two kinds of value apart, one fresh variable is enough: the bits were the
+//! inputs of a function that stood for it. The map sets the bits again, as after any elimination.
 
+use super::eliminate;
 use crate::budget::{Budget, cost};
 use crate::formula::{Clauses, Lit, Var};
-use crate::qcsp::encode::{code, decode};
+use crate::qcsp::encode::code;
 use crate::store::{ClauseId, Constraint, Kind, Store};
+use crate::structure::codes::{self, Bundle, Code, Sides, Uses};
 
 pub fn run(store: &mut Store, budget: &mut Budget) {
     // Fresh variables would be counted, and frozen bits could not go.
     if store.any_frozen() {
         return;
     }
-    let encoded = |constraint: &Constraint| match constraint.kind {
-        Kind::Bits { size } => Some((constraint.lits.iter().map(|lit| lit.var()).collect(), size)),
-        _ => None,
+    let stated = |constraint: &Constraint| {
+        let Kind::Bits { size } = constraint.kind else { return None };
+        let bits: Vec<Var> = constraint.lits.iter().map(|lit| lit.var()).collect();
+        let word =
+            |value| code(value, size).map(|(at, is_set)| bits[at as usize].lit(is_set)).collect();
+        Some(Code { words: (0..size).map(word).collect(), bits })
     };
-    let variables: Vec<(Vec<Var>, u32)> = store.constraints().filter_map(encoded).collect();
-    for (bits, size) in variables {
+    let mut codes: Vec<Code> = store.constraints().filter_map(stated).collect();
+    if codes.is_empty() {
+        codes = budget.lend(budget.left() / 2, |budget| codes::find(store, budget));
+    }
+    for code in codes {
         if store.is_done() || budget.is_exhausted() {
             return;
         }
-        let Some(uses) = uses(store, &bits, size, budget) else { continue };
-        // The values exclude each other in pairs, which must not outweigh the clauses that they serve.
-        let pairs = size as usize * size as usize / 2;
-        let steps = cost::LOOK_UP * bits.len() * (pairs + uses.len());
-        if pairs <= budget.tunables().values_pairs * uses.len()
-            && size as usize <= store.spare_names()
-            && budget.affords(steps, steps)
-        {
-            spell_out(store, &bits, size, &uses);
+        let Some(uses) = code.uses(store, budget) else { continue };
+        if let Some(sides) = code.as_function(store, &uses, budget) {
+            merge(store, &code, &uses, sides, budget);
+        } else if code.is_worth_spelling(store, &uses, budget) {
+            spell_out(store, &code, &uses);
         }
     }
 }
 
-/// The literals that are all false just when the bits mean this value.
-fn against(bits: &[Var], size: u32, value: u32) -> impl Iterator<Item = Lit> {
-    code(value, size).map(|(at, is_set)| bits[at as usize].lit(!is_set))
+fn negated(word: &[Lit]) -> Vec<Lit> {
+    word.iter().map(|&lit| !lit).collect()
 }
 
-/// The clauses of existential bits, each with the one value that it speaks against, if all have one.
-fn uses(
-    store: &Store,
-    bits: &[Var],
-    size: u32,
-    budget: &mut Budget,
-) -> Option<Vec<(ClauseId, u32)>> {
-    let is_alike = |&bit: &Var| store.can_pivot(bit) && store.level(bit) == store.level(bits[0]);
-    bits.iter().all(is_alike).then_some(())?;
-    let mut ids: Vec<ClauseId> = bits.iter().flat_map(|&bit| store.clauses_of(bit)).collect();
-    budget.spend(cost::REWRITE * ids.len());
-    ids.sort_unstable();
-    ids.dedup();
-    let with_value = |id: ClauseId| {
-        let clause = store.read(id, budget);
-        let value = decode(size, |at| clause.contains(&bits[at as usize].lit(false)));
-        let own = clause.iter().copied().filter(|lit| bits.contains(&lit.var()));
-        own.eq(against(bits, size, value)).then_some((id, value))
-    };
-    ids.into_iter().map(with_value).collect()
-}
-
-fn spell_out(store: &mut Store, bits: &[Var], size: u32, uses: &[(ClauseId, u32)]) {
+/// Puts one variable, which is true for the first kind of value, in the place of the bits.
+fn merge(store: &mut Store, code: &Code, uses: &Uses, sides: Sides, budget: &mut Budget) {
+    let rows =
+        code.words.iter().enumerate().map(|(at, word)| (&word[..], sides.first >> at & 1 == 1));
     let first_definition = store.next_id();
-    let define = |value| !store.define_or(&against(bits, size, value).collect::<Vec<Lit>>());
-    let values: Vec<Lit> = (0..size).map(define).collect();
+    let output = store.define_by_rows(&rows.collect::<Vec<_>>());
+    let given = store.ids_from(first_definition).chain(uses.inner.iter().copied());
+    let given: Clauses = given.map(|id| store.clause(id)).collect();
+    let with = |store: &Store, more: &mut dyn Iterator<Item = ClauseId>| -> Clauses {
+        match store.needs_premises() {
+            true => given.iter().chain(more.map(|id| store.clause(id))).collect(),
+            false => Clauses::default(),
+        }
+    };
+    for Bundle { ids, against } in sides.bundles {
+        let mut clause = code.rest(store.clause(ids[0]));
+        clause.push(output.negate_if(against == sides.first));
+        budget.spend(cost::REWRITE * clause.len() * (1 + ids.len()) / 2);
+        let premises = with(store, &mut ids.iter().copied());
+        let new = store.add_entailed(&clause, &premises);
+        if store.is_done() {
+            return;
+        }
+        let premises = with(store, &mut new.into_iter());
+        ids.into_iter().for_each(|id| store.remove_entailed(id, &premises));
+    }
+    eliminate::at_any_price(store, &code.bits, budget);
+}
+
+fn spell_out(store: &mut Store, code: &Code, uses: &Uses) {
+    let first_definition = store.next_id();
+    let values: Vec<Lit> = code.words.iter().map(|word| !store.define_or(&negated(word))).collect();
     // For each value, the one clause by which its bits imply it.
     let implies_value =
         |&id: &ClauseId| values.iter().any(|value| store.clause(id).contains(value));
@@ -75,21 +85,24 @@ fn spell_out(store: &mut Store, bits: &[Var], size: u32, uses: &[(ClauseId, u32)
         store.ids_from(first_definition).filter(implies_value).collect();
     debug_assert_eq!(implications.len(), values.len());
 
-    // The code is complete, and no word of it starts another.
-    let premises: Clauses = implications.iter().map(|&id| store.clause(id)).collect();
+    // The bits always spell one word, and no word starts another.
+    let premises: Clauses =
+        implications.iter().chain(&uses.inner).map(|&id| store.clause(id)).collect();
     store.add_entailed(&values, &premises);
     for (at, &value) in values.iter().enumerate() {
         values[..at].iter().for_each(|&other| _ = store.add_implied(&[!value, !other]));
     }
-    for &(id, value) in uses {
-        let rest = store.clause(id).iter().copied().filter(|lit| !bits.contains(&lit.var()));
-        store.add_implied(&rest.chain([!values[value as usize]]).collect::<Vec<Lit>>());
-        store.remove_implied(id);
+    // Bits that falsify a part of a clause leave only the values that it speaks against.
+    for (id, against) in &uses.outer {
+        let rest = code.rest(store.clause(*id));
+        against
+            .iter()
+            .for_each(|&value| _ = store.add_implied(&[&rest[..], &[!values[value]]].concat()));
+        store.remove_implied(*id);
     }
-    // Its bits make every other value false, which leaves this one.
-    implications.into_iter().for_each(|id| store.remove_implied(id));
+    uses.inner.iter().chain(&implications).for_each(|&id| store.remove_implied(id));
     // Now each value implies its bits and no more is said of those. The resolvents are the pairs.
-    bits.iter().for_each(|bit| store.eliminate(bit.lit(true)));
+    code.bits.iter().for_each(|bit| store.eliminate(bit.lit(true)));
     store.add_constraint(Constraint::new(Kind::Domain { exclusive: true }, &values, &[]));
 }
 

@@ -8,7 +8,11 @@ use super::*;
 use crate::store::Propagator;
 
 const SWEEP: Step = Compound(|schedule, steps| schedule.sweep(steps));
+const TWINS: Step = Call(Pass::Blocked, tighten::tie_twins);
+const GUARDS: Step = Call(Pass::Blocked, tighten::strike_guards);
+const CIRCUIT: Step = Compound(|schedule, steps| schedule.sweep_circuit(steps));
 const BREAK_SYMMETRY: Step = Compound(|schedule, steps| schedule.break_symmetry(steps));
+const HIDDEN_SYMMETRY: Step = Compound(|schedule, steps| schedule.break_hidden_symmetry(steps));
 const DECIDE_DOMAINS: Step = OnStructure(Pass::Judge, domains::decide);
 const CHAINS: Step = OnStructure(Pass::Counting, counting::chains::run);
 const SPARE_DOMAINS: Step = OnStructure(Pass::Eliminate, eliminate::spare_domains);
@@ -17,10 +21,15 @@ const LATE_PARITY: Step = Call(Pass::Parity, |s, b| parity::run(s, b, &Structure
 
 const OPENING: &Plan = &[
     (SWEEP, |t| t.cnf_sweep),
+    (TWINS, |t| t.cnf_tighten),
+    (GUARDS, |t| t.cnf_tighten),
     (PARITY, |t| t.cnf_parity),
     (COUNTING, |t| t.cnf_counting),
+    (SUMS, |t| t.cnf_sums),
     (SAT, |t| t.cnf_sat),
+    (CIRCUIT, |t| t.cnf_circuit),
     (BREAK_SYMMETRY, |t| t.cnf_symmetry),
+    (HIDDEN_SYMMETRY, |t| t.cnf_hidden_symmetry),
     (PEEK_AT_VALUES, |t| t.cnf_peek_values),
     (DECIDE_DOMAINS, |t| t.cnf_judge_values),
     (NARROW_DOMAINS, |t| t.cnf_judge_values),
@@ -61,11 +70,52 @@ impl Schedule<'_, '_, '_> {
         self.runner.run(Pass::Walk, steps, walk::sweep)
     }
 
+    /// Merging nodes writes out the exclusive ors that were built from other gates.
+    fn sweep_circuit(&mut self, steps: u64) -> bool {
+        self.equivalence_due = 0;
+        let changed = self.runner.run(Pass::Gates, steps, sweep::run);
+        if changed {
+            self.cheap();
+            self.follow(&[(LATE_PARITY, |t| t.cnf_parity)]);
+        }
+        changed
+    }
+
     fn break_symmetry(&mut self, steps: u64) -> bool {
         // Local search finds a model more easily among all its symmetric copies.
         if self.size() <= self.tunables.symmetry_literals {
             self.follow(&[(WALK, |t| t.cnf_walk)]);
         }
+        self.symmetry_rounds(steps)
+    }
+
+    /// The private variables of a count put its literals in an order that the count itself does not have.
+    /// So small counts are written out without them, for as long as that shows a symmetry.
+    fn break_hidden_symmetry(&mut self, steps: u64) -> bool {
+        let mut is_any = false;
+        self.runner.run(Pass::Symmetry, steps, |store, budget| {
+            is_any = symmetry::encodings::any_to_unfold(store, budget.tunables());
+        });
+        let Some(attempt) = is_any.then(|| self.runner.attempt()).flatten() else { return false };
+        let is_unfolded = self.runner.run(Pass::Symmetry, steps / 4, symmetry::encodings::unfold);
+        self.cheap();
+        let before = self.runner.store().var_count();
+        self.findings.searched_at = None;
+        if is_unfolded {
+            self.symmetry_rounds(steps / 2);
+        }
+        // The longer clauses have to be paid for by fixed variables.
+        let left = self.runner.store().var_count();
+        let has_paid = 100 * left <= (100 - self.tunables.symmetry_gain) * before;
+        if has_paid {
+            self.runner.keep(attempt)
+        } else {
+            self.runner.take_back(attempt)
+        }
+        has_paid
+    }
+
+    fn symmetry_rounds(&mut self, steps: u64) -> bool {
         let (end, mut changed) = (self.runner.spent() + steps, false);
         for _ in 0..self.tunables.symmetry_rounds {
             let (start, vars) = (self.runner.spent(), self.runner.store().var_count());

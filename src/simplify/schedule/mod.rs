@@ -44,6 +44,7 @@ const DIAGRAMS: Step = Call(Pass::Judge, |s, b| diagrams::run(s, b, &STRATEGIES[
 const NARROW_DOMAINS: Step = OnStructure(Pass::Judge, domains::narrow);
 const PARITY: Step = OnStructure(Pass::Parity, parity::run);
 const COUNTING: Step = OnStructure(Pass::Counting, counting::run);
+const SUMS: Step = OnStructure(Pass::Counting, |s, b, _| counting::sums::run(s, b));
 const SYMMETRY: Step = OnStructure(Pass::Symmetry, symmetry::run);
 const GATES: Step = Compound(|schedule, steps| schedule.merge_gates(steps));
 const PEEK: Step = Compound(|schedule, steps| schedule.peek(steps));
@@ -115,7 +116,7 @@ pub fn run(runner: &mut Runner) {
     };
     schedule.keep_input();
     let has_xor_lines = schedule.knows(|kind| matches!(kind, Kind::Parity { .. }));
-    schedule.spell_out_values();
+    schedule.recognise();
     schedule.cheap();
     match schedule.runner.store().universal_count() {
         0 => schedule.simplify_cnf(),
@@ -133,14 +134,23 @@ impl Schedule<'_, '_, '_> {
         self.runner.store().constraints().any(|constraint| is_wanted(constraint.kind))
     }
 
-    /// This serves the passes on domains, and counts as the first of them that may run.
-    fn spell_out_values(&mut self) {
-        let passes = [Pass::Counting, Pass::Symmetry, Pass::Peek, Pass::Judge];
-        if let Some(&pass) =
-            passes.iter().find(|&&pass| self.runner.options().passes.contains(pass))
-            && self.knows(|kind| matches!(kind, Kind::Bits { .. }))
+    /// Reads the encoding as it was written. That is a matter of judgements, but the bits that a reader has
+    /// stated need none, and are rewritten as part of any pass on domains.
+    fn recognise(&mut self) {
+        let is_stated = self.knows(|kind| matches!(kind, Kind::Bits { .. }));
+        let passes = [Pass::Judge, Pass::Counting, Pass::Symmetry, Pass::Peek];
+        let mut passes = passes.into_iter().take(if is_stated { passes.len() } else { 1 });
+        let is_small = self.size() <= self.tunables.recognise_literals;
+        if let Some(pass) = passes.find(|&pass| self.runner.options().passes.contains(pass))
+            && (is_stated || is_small)
         {
             self.runner.run(pass, self.tunables.values_steps as u64 * self.wide_unit, values::run);
+        }
+        if self.size() <= self.tunables.recognise_literals {
+            let is_cnf = self.runner.store().universal_count() == 0;
+            let units =
+                if is_cnf { self.tunables.recognise_total } else { self.tunables.qbf_structure };
+            self.runner.run(Pass::Judge, units as u64 * self.unit, recognise::run);
         }
     }
 

@@ -5,10 +5,12 @@
 //! a Hall set, and the other literals of those columns are false. Both are sums of inequalities that
 //! the matrix implies, so models are kept.
 
+mod addition;
 pub mod chains;
 mod flow;
 mod networks;
 mod proof;
+pub mod sums;
 
 use crate::budget::{Budget, Patience};
 use crate::formula::{Clauses, HashSet, Lit};

@@ -4,15 +4,15 @@
 
 use bumpalo::Bump;
 
-use super::order::{Placement, place};
-use super::prover::Prover;
 use super::{refutation, truth};
 use crate::budget::Budget;
 use crate::diagram::{Diagrams, Edge, STEPS_PER_NODE};
 use crate::elimination::{Choice, Elimination, Halt, Judgement, Position, Rule};
 use crate::formula::{Lit, Var, Verdict};
 use crate::simplify::passes::expand::miniscope;
+use crate::simplify::passes::prover::Prover;
 use crate::store::{ClauseId, Database, Derivation, Store};
+use crate::structure::order::{Placement, place};
 
 /// The nodes for each literal that even the easiest formula takes.
 const FEWEST_NODES: usize = 4;
@@ -162,12 +162,15 @@ fn prove<'l>(
     order: &[Var],
 ) -> Option<Derivation<'l>> {
     let needed = attempt.leading_to(&[attempt.trace.len() - 1]);
-    let mut prover = Prover::new(attempt.algebra, db, order);
+    let limits = attempt.algebra.budget.limits();
+    let mut derivation = Derivation::new(db.var_limit(), limits);
+    let room = limits.tunables().judge_proof;
+    let mut prover = Prover::new(attempt.algebra, &mut derivation, order, room);
     match truth {
         true => truth::write(&mut prover, &attempt.trace, |at| db.clause(atoms[at]))?,
         false => refutation::write(&mut prover, &attempt.trace, &needed, db)?,
     }
-    Some(prover.derivation)
+    Some(derivation)
 }
 
 #[cfg(test)]

@@ -7,7 +7,5 @@
 
 pub mod diagrams;
 pub mod domains;
-mod order;
-mod prover;
 mod refutation;
 mod truth;

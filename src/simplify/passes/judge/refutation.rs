@@ -5,10 +5,10 @@
 
 use std::cmp::Reverse;
 
-use super::prover::{Named, Prover};
 use crate::diagram::Edge;
 use crate::elimination::{Judgement, Position, Rule};
 use crate::formula::{FALSE, Lit};
+use crate::simplify::passes::prover::{Named, Prover};
 use crate::store::Database;
 
 /// Derives the judgements that are `needed` for the last.
@@ -52,11 +52,7 @@ impl Refutation<'_, '_, '_> {
     fn derive(&mut self, premises: [Named; 2], edge: Edge) -> Option<Named> {
         // The newer names are those of a cofactor, and the older ones must not be joined to them again.
         let conclusion = Named { edge, names: premises[0].names.max(premises[1].names) };
-        self.prover.hold(conclusion)?;
-        self.prover.prove(&[!premises[0], !premises[1], conclusion])?;
-        self.prover.derivation.lemma(&[self.prover.lit(conclusion)]);
-        self.prover.discard(&premises);
-        Some(conclusion)
+        self.prover.conclude(premises, conclusion)
     }
 
     /// Replaces a unit by `goal`, which is what it says for all values of the universals that are `gone`.

@@ -4,10 +4,10 @@
 //! justify what it deletes. So each conclusion is asserted, and its premises are shown to follow from it.
 //! The last conclusions are the constant true, which is no clause, so nothing is left.
 
-use super::prover::{Named, Prover};
 use crate::diagram::Edge;
 use crate::elimination::{Judgement, Position, Rule};
 use crate::formula::Lit;
+use crate::simplify::passes::prover::{Named, Prover};
 
 /// `clause` gives the clause behind the atom at a place of the trace.
 pub fn write<'c>(

@@ -10,6 +10,7 @@
 //! peek in between: fix variables whose values are all alike, strike out values that are like another,
 //! and last order any literals.
 
+pub mod encodings;
 mod graph;
 mod partition;
 mod search;

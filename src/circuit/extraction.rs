@@ -16,9 +16,9 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
+use super::Circuit;
 use super::problem::Problem;
-use crate::budget::Budget;
-use crate::circuit::Circuit;
+use crate::budget::{Budget, cost};
 use crate::formula::{Clauses, FALSE, HashSet, Lit, TRUE, Var};
 use crate::relation::Contradiction;
 use crate::tunables::Tunables;
@@ -79,7 +79,7 @@ fn and_by_level(circuit: &mut Circuit, wires: &mut [Lit]) -> Lit {
     outer
 }
 
-/// The problem's circuit, unless the budget runs out.
+/// The circuit of a QBF, unless the budget runs out.
 ///
 /// Which of the variables around a gate are its inputs is not always plain, and the order in which
 /// they are settled decides that. Encoders mostly number the inputs first. Where that finds little,
@@ -90,7 +90,8 @@ pub fn extract(problem: &Problem, budget: &mut Budget) -> Option<Extraction> {
     let mut is_output = vec![false; problem.levels.len()];
     let mut inner = 0;
     for &var in order.iter().filter(|&&var| !problem.is_universal(var)) {
-        is_output[var.index()] = looks_defined(problem, var, &mut search, tunables);
+        let clauses = candidates(problem, var, budget);
+        is_output[var.index()] = are_defining(&clauses, var, &mut search, tunables.extract_guess);
         inner += usize::from(!problem.levels[var.index()].is_outermost());
         budget.spend(std::mem::take(&mut search.steps));
         (!budget.is_exhausted()).then_some(())?;
@@ -101,32 +102,83 @@ pub fn extract(problem: &Problem, budget: &mut Budget) -> Option<Extraction> {
     if 100 * first.definitions.len() >= tunables.extract_share * inner {
         return Some(first);
     }
-    let count = |lit: Lit| problem.holding(lit).len();
-    order.sort_by_key(|&var| (rank(var), Reverse(count(var.lit(true)) * count(var.lit(false)))));
+    order.sort_by_key(|&var| (rank(var), Reverse(resolvents(problem, var))));
     let second = Extractor::new(problem, &mut search, tunables).run(&order, budget)?;
     Some(if second.definitions.len() > first.definitions.len() { second } else { first })
 }
 
-/// Whether the clauses of a variable that hold nothing deeper leave it at most one value.
-fn looks_defined(
-    problem: &Problem,
-    var: Var,
-    search: &mut Contradiction,
-    tunables: &Tunables,
-) -> bool {
+/// Definitions that hold in every model of the clauses, each after those of its inputs. Variables of an
+/// outer level are taken for inputs first, and nothing leans on their numbers.
+///
+/// An exclusive or defines each of its variables by the others. So a variable that only such a gate
+/// defines may well be an input, the more so the more it occurs.
+pub fn definitions(problem: &Problem, budget: &mut Budget) -> Option<Vec<Definition>> {
+    let (mut search, tunables) = (Contradiction::default(), budget.tunables());
+    let mut ranked = Vec::new();
+    for var in problem.vars() {
+        let mut clauses = candidates(problem, var, budget);
+        let is_defined = are_defining(&clauses, var, &mut search, tunables.extract_steps);
+        let is_sure = is_defined
+            && (!drop_parities(&mut clauses, budget)
+                || are_defining(&clauses, var, &mut search, tunables.extract_steps));
+        ranked.push((
+            problem.levels[var.index()],
+            is_defined,
+            is_sure,
+            Reverse(resolvents(problem, var)),
+            var,
+        ));
+        budget.spend(std::mem::take(&mut search.steps));
+        (!budget.is_exhausted()).then_some(())?;
+    }
+    ranked.sort_unstable();
+    let order: Vec<Var> = ranked.into_iter().map(|(.., var)| var).collect();
+    let extractor = Extractor { is_exact: true, ..Extractor::new(problem, &mut search, tunables) };
+    Some(extractor.run(&order, budget)?.definitions)
+}
+
+fn resolvents(problem: &Problem, var: Var) -> usize {
+    problem.holding(var.lit(true)).len() * problem.holding(var.lit(false)).len()
+}
+
+/// The clauses of a variable that hold nothing deeper, and so could define it.
+fn candidates<'p>(problem: &'p Problem, var: Var, budget: &mut Budget) -> Vec<&'p [Lit]> {
     let level = |var: Var| problem.levels[var.index()];
     let [positive, negative] = [true, false].map(|value| problem.holding(var.lit(value)));
     // Without this bound, each input of a wide gate would go through its long clause.
     let longest = 3 + positive.len() + negative.len();
+    budget.spend(positive.len() + negative.len());
+    let fits = |clause: &&[Lit]| {
+        clause.len() <= longest && clause.iter().all(|l| level(l.var()) <= level(var))
+    };
+    positive.iter().chain(negative).map(|&at| problem.clause(at)).filter(fits).collect()
+}
+
+/// Whether the clauses leave the variable at most one value.
+fn are_defining(clauses: &[&[Lit]], var: Var, search: &mut Contradiction, steps: usize) -> bool {
     let mut rests = Clauses::default();
-    for clause in positive.iter().chain(negative).map(|&at| problem.clause(at)) {
-        search.steps += 1;
-        if clause.len() <= longest && clause.iter().all(|lit| level(lit.var()) <= level(var)) {
-            rests.lits.extend(clause.iter().filter(|lit| lit.var() != var));
-            rests.end_clause();
-        }
+    for clause in clauses {
+        rests.lits.extend(clause.iter().filter(|lit| lit.var() != var));
+        rests.end_clause();
     }
-    search.find(&rests, tunables.extract_guess).is_some()
+    search.find(&rests, steps).is_some()
+}
+
+/// Leaves out the clauses that write an exclusive or, and returns whether there were any.
+fn drop_parities(clauses: &mut Vec<&[Lit]>, budget: &mut Budget) -> bool {
+    let shape = |clause: &[Lit]| {
+        let vars: SmallVec<[Var; 6]> = clause.iter().map(|lit| lit.var()).collect();
+        (vars, clause.iter().filter(|lit| lit.is_positive()).count() % 2)
+    };
+    budget.spend(cost::LOOK_UP * clauses.len());
+    clauses.sort_by_cached_key(|clause| shape(clause));
+    let is_whole =
+        |run: &[&[Lit]]| run[0].len() > 2 && run.len().ilog2() as usize + 1 >= run[0].len();
+    let others = clauses.chunk_by(|a, b| shape(a) == shape(b)).filter(|run| !is_whole(run));
+    let others: Vec<&[Lit]> = others.flatten().copied().collect();
+    let had_any = others.len() < clauses.len();
+    *clauses = others;
+    had_any
 }
 
 /// Whether one of two sorted clauses holds the negation of a literal in the other.
@@ -139,6 +191,8 @@ struct Extractor<'a> {
     problem: &'a Problem,
     search: &'a mut Contradiction,
     tunables: &'a Tunables,
+    /// Whether a literal is replaced only if it has no other value.
+    is_exact: bool,
     found: Extraction,
     is_settled: Vec<bool>,
     /// For each clause, the number of its unsettled variables.
@@ -176,6 +230,7 @@ impl<'a> Extractor<'a> {
             problem,
             search,
             tunables,
+            is_exact: false,
             found,
             is_settled: vec![false; var_limit],
             unsettled: problem.clauses.iter().map(|clause| clause.len() as u32).collect(),
@@ -230,7 +285,7 @@ impl<'a> Extractor<'a> {
             {
                 self.failures[var.index()] += 1;
             }
-        } else if let Some(lit) = self.one_sided.pop_front() {
+        } else if let Some(lit) = self.one_sided.pop_front().filter(|_| !self.is_exact) {
             if !self.is_settled[lit.var().index()] && !self.problem.is_universal(lit.var()) {
                 let upper = self.ready[(!lit).index()].clone();
                 self.define(lit, upper, None);

@@ -2,10 +2,10 @@
 
 use std::collections::BinaryHeap;
 
+use super::{Domains, View};
 use crate::budget::{Budget, cost};
 use crate::formula::{Lit, Var};
 use crate::store::{ClauseId, Database};
-use crate::structure::{Domains, View};
 
 /// What strengthening a tie costs, which is a push on a heap, and what sorting a variable into its
 /// place does.

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use crate::diagram::{Diagrams, Edge, STEPS_PER_NODE};
 use crate::elimination::Position;
 use crate::formula::{Clauses, FALSE, HashMap, Lit, TRUE, Var};
-use crate::store::{Database, Derivation};
+use crate::store::Derivation;
 
 /// The nodes that a proof may make on the way, for each that it may define.
 const MADE_PER_DEFINED: usize = 4;
@@ -54,7 +54,7 @@ type Disjunction = SmallVec<[Named; 4]>;
 
 pub struct Prover<'p, 'l> {
     pub diagrams: Diagrams<'l>,
-    pub derivation: Derivation<'l>,
+    pub derivation: &'p mut Derivation<'l>,
     /// The variable at each position.
     order: &'p [Var],
     /// The variable of each regular node, and how many references it has.
@@ -64,15 +64,17 @@ pub struct Prover<'p, 'l> {
     lemmas: Clauses,
     /// How many more nodes may be defined, or combinations of them proved. The proof is held in memory
     /// until it is known to be whole, so it is bounded.
-    room: usize,
+    pub room: usize,
 }
 
 impl<'p, 'l> Prover<'p, 'l> {
-    pub fn new(mut diagrams: Diagrams<'l>, db: &Database, order: &'p [Var]) -> Self {
-        let limits = diagrams.budget.limits();
-        let room = limits.tunables().judge_proof;
+    pub fn new(
+        mut diagrams: Diagrams<'l>,
+        derivation: &'p mut Derivation<'l>,
+        order: &'p [Var],
+        room: usize,
+    ) -> Self {
         diagrams.allow((MADE_PER_DEFINED * STEPS_PER_NODE * room) as u64);
-        let derivation = Derivation::new(db.var_limit(), limits);
         let (variables, proved, lemmas) = Default::default();
         Prover { diagrams, derivation, order, variables, proved, lemmas, room }
     }
@@ -95,6 +97,15 @@ impl<'p, 'l> Prover<'p, 'l> {
         self.hold(named)?;
         self.derivation.lemma(&[self.lit(named)]);
         Some(named)
+    }
+
+    /// Replaces the units of two diagrams by that of one which they entail.
+    pub fn conclude(&mut self, premises: [Named; 2], conclusion: Named) -> Option<Named> {
+        self.hold(conclusion)?;
+        self.prove(&[!premises[0], !premises[1], conclusion])?;
+        self.derivation.lemma(&[self.lit(conclusion)]);
+        self.discard(&premises);
+        Some(conclusion)
     }
 
     /// Deletes the units of asserted diagrams while the lemmas still imply them, then the lemmas, and

@@ -1,4 +1,4 @@
-//! A QBF as the procedures take it.
+//! A formula as the extraction of its circuit takes it.
 
 use crate::formula::{Block, Clauses, Level, Lit, Var};
 
