@@ -8,6 +8,7 @@
 //! | `solve` | [`solve`] |
 //! | `solve --assume` | [`SolveOptions::assume`], or [`Incremental`] for many sets of assumptions |
 //! | `solve --models` | [`models`] |
+//! | `count` | [`count`], or [`Options::purpose`] for a formula that another counter takes |
 //! | `extend` | [`Map::extend`]; [`Map::extend_output`] and [`Map::extend_each`] for a solver's text |
 //! | `check` | [`check`], or [`trim`] for LRAT |
 //! | `consistency` | [`consistency`] |
@@ -78,6 +79,7 @@ mod circuit;
 #[cfg(feature = "cli")]
 mod cli;
 mod consistency;
+mod count;
 mod diagram;
 mod elimination;
 mod error;
@@ -100,10 +102,10 @@ mod tunables;
 mod width;
 
 pub use api::{
-    Analysis, Bounds, Checked, Consistency, ConsistencyOptions, Functions, Incremental, Layout,
-    Models, Problem, Response, SolveOptions, Solved, Solver, Translation, analyze, analyze_within,
-    check, check_within, consistency, constraints, models, solve, solve_with, translate,
-    translate_proof, trim, trim_within,
+    Analysis, Bounds, Checked, Consistency, ConsistencyOptions, Count, CountOptions, Counted,
+    Functions, Incremental, Layout, Models, Problem, Response, SolveOptions, Solved, Solver,
+    Translation, analyze, analyze_within, check, check_within, consistency, constraints, count,
+    models, solve, solve_with, translate, translate_proof, trim, trim_within,
 };
 pub use certify::{Map, ProofFormat};
 pub use consistency::Method;
@@ -115,8 +117,8 @@ pub use memory::MemoryScope;
 pub use outside::SolverCommand;
 pub use qcsp::proof::Form as JudgementForm;
 pub use simplify::{
-    Cancel, Freeze, Hooks, Options, Pass, PassStats, Passes, Progress, Simplified, Size, Stats,
-    Stop, simplify, simplify_with,
+    Cancel, Freeze, Hooks, Options, Pass, PassStats, Passes, Progress, Purpose, Simplified, Size,
+    Stats, Stop, simplify, simplify_with,
 };
 pub use structure::{Counts as StructureCounts, Recovered, RecoveredKind};
 pub use tunables::{Tunable, Tunables};

@@ -1,10 +1,11 @@
-//! Runs an outside solver on a temporary file, with no shell in between.
+//! Runs an outside solver or counter on a temporary file, with no shell in between.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
+use crate::count::printed::{self as counts, Printed};
 use crate::error::{Error, Result};
 use crate::format::solution::{self, Solution};
 use crate::format::{Output, Source};
@@ -45,6 +46,15 @@ const PIPE_GRACE: Duration = Duration::from_secs(1);
 #[derive(Clone, Debug)]
 pub struct SolverCommand(Vec<String>);
 
+/// A program that has ended by itself.
+struct Ended<T> {
+    printed: T,
+    status: ExitStatus,
+    /// The file that it may have written, which goes with the folder.
+    result: PathBuf,
+    _folder: tempfile::TempDir,
+}
+
 impl std::str::FromStr for SolverCommand {
     type Err = Error;
 
@@ -69,13 +79,15 @@ impl std::str::FromStr for SolverCommand {
 }
 
 impl SolverCommand {
-    /// Solves the formula, within `memory` bytes, unless `must_stop` says so first.
-    pub(crate) fn solve(
+    /// Runs the program on the formula, within `memory` bytes, and has `scan` read what it prints. Gives
+    /// nothing if `must_stop` ends it first.
+    fn run<T: Send + 'static>(
         &self,
         formula: &Formula,
         memory: Option<u64>,
         must_stop: &dyn Fn() -> bool,
-    ) -> Result<Answer> {
+        scan: fn(Source) -> Result<T>,
+    ) -> Result<Option<Ended<T>>> {
         let folder = tempfile::Builder::new().prefix("prejudge").tempdir();
         let folder = folder.map_err(|error| Error::io(std::env::temp_dir().display(), error))?;
         let input =
@@ -88,7 +100,7 @@ impl SolverCommand {
         let mut running = self.spawn(&input, &result)?;
         let stdout = running.0.stdout.take().expect("the output is piped");
         let source = Source::from_reader(format!("the output of {}", self.0[0]), stdout);
-        let reader = std::thread::spawn(|| solution::scan(source));
+        let reader = std::thread::spawn(move || scan(source));
         let is_over_limit = |id| memory.is_some_and(|most| resident(id) > most);
         let mut status = Ok(None);
         wait_until(|| {
@@ -100,12 +112,44 @@ impl SolverCommand {
         let killed = Instant::now();
         wait_until(|| reader.is_finished() || (must_stop() && killed.elapsed() > PIPE_GRACE));
         let status = status.map_err(|error| Error::io(&self.0[0], error))?;
-        let Some(status) = status.filter(|_| reader.is_finished()) else {
+        let Some(status) = status.filter(|_| reader.is_finished()) else { return Ok(None) };
+        let printed = reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let printed =
+            printed.map_err(|error| self.fault(&format!("ended with {status}; {error}")))?;
+        Ok(Some(Ended { printed, status, result, _folder: folder }))
+    }
+
+    /// The count that a model counter prints, unless it gives up or is stopped.
+    pub(crate) fn count(
+        &self,
+        formula: &Formula,
+        memory: Option<u64>,
+        must_stop: &dyn Fn() -> bool,
+    ) -> Result<Option<Printed>> {
+        let Some(ended) = self.run(formula, memory, must_stop, counts::scan)? else {
+            return Ok(None);
+        };
+        match (ended.printed, ended.status.code()) {
+            (Printed::Nothing, Some(0 | EXIT_TRUE | EXIT_FALSE)) => {
+                Err(self.fault("printed no count"))
+            }
+            (Printed::GaveUp, _) => Ok(None),
+            (printed, Some(0 | EXIT_TRUE | EXIT_FALSE)) => Ok(Some(printed)),
+            _ => Err(self.fault(&format!("failed with {}", ended.status))),
+        }
+    }
+
+    /// Solves the formula, within `memory` bytes, unless `must_stop` says so first.
+    pub(crate) fn solve(
+        &self,
+        formula: &Formula,
+        memory: Option<u64>,
+        must_stop: &dyn Fn() -> bool,
+    ) -> Result<Answer> {
+        let Some(ended) = self.run(formula, memory, must_stop, solution::scan)? else {
             return Ok(Answer::new(Verdict::Unknown, Vec::new()));
         };
-        let printed = reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        let mut solution =
-            printed.map_err(|error| self.fault(&format!("ended with {status}; {error}")))?;
+        let Ended { printed: mut solution, status, result, _folder } = ended;
         if result.exists() {
             let written = solution::scan(Source::open(&result)?)?;
             match (solution.verdict, written.verdict) {

@@ -318,6 +318,34 @@ tunables! {
         "A QRAT pivot may have this many resolution partners"
     qrat_length "qrat.length" 200, 2..=MANY,
         "Clauses of up to this length, covered literals included, are tested for QRAT"
+    count_peek "count.peek" 20, 0..=UNITS,
+        "Each round of peeks for a counter may take this many million steps"
+    count_gates "count.gates" 60, 0..=UNITS,
+        "Each search for counted variables that gates define may take this many million steps"
+    count_constants "count.constants" 150, 0..=UNITS,
+        "The SAT calls that look for constants for a counter may take this many million steps"
+    count_support "count.support" 150, 0..=UNITS,
+        "The SAT calls that look for defined variables may take this many million steps"
+    count_call "count.call" 300_000, 0..=MANY,
+        "One SAT call for a constant or a definition may take this many steps, beside those for a model"
+    count_vivify "count.vivify" 30, 0..=UNITS,
+        "Each round of vivifying for a counter may take this many million steps"
+    count_eliminate "count.eliminate" 50, 0..=UNITS,
+        "Each elimination of defined and uncounted variables may take this many million steps"
+    count_excess "count.excess" 16, 0..=100_000,
+        "For a counter, elimination may add up to this many clauses for each variable"
+    count_widening "count.widening" 15, 0..=MANY,
+        "For a counter, an elimination is taken back if it adds more than this percentage to the width"
+    count_width "count.width" 10, 0..=UNITS,
+        "Each estimate of the width for a counter may take this many million steps"
+    count_parts "count.parts" 300, 0..=UNITS,
+        "Counting whole parts for a counter may take this many million steps"
+    count_order "count.order" 100_000_000, 0..=MANY,
+        "The search for a narrow order of one part may take this many steps"
+    count_entries "count.entries" 1000, 0..=UNITS,
+        "A part is summed out on tables if they have at most this many entries for each variable"
+    count_tree "count.tree" 100, 0..=MANY,
+        "In the choice of a variable to branch on, a tree decomposition has this weight"
     refine_short "refine.short" 8, 0..=UNITS,
         "The short race of the QBF procedures may take this many million steps"
     refine_simplified "refine.simplified" 4, 0..=UNITS,

@@ -4,6 +4,7 @@ mod analyze;
 mod bounds;
 mod check;
 mod consistency;
+mod count;
 mod extend;
 mod functions;
 mod problem;
@@ -15,6 +16,7 @@ pub use analyze::{Analysis, analyze, analyze_within, constraints};
 pub use bounds::Bounds;
 pub use check::{Checked, check, check_within, trim, trim_within};
 pub use consistency::{Consistency, ConsistencyOptions, consistency};
+pub use count::{Count, CountOptions, Counted, count};
 pub use functions::Functions;
 pub use problem::Problem;
 pub use solve::{

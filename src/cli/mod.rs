@@ -4,6 +4,7 @@ mod analyze;
 mod bounds;
 mod check;
 mod consistency;
+mod count;
 mod extend;
 mod files;
 mod lists;
@@ -33,6 +34,7 @@ A certifying, reversible preprocessor for SAT and QBF
 
   prejudge f.qdimacs | depqbf             simplify, then solve
   prejudge solve f.cnf.xz                 from file to answer
+  prejudge count f.cnf                    the exact number of models
   prejudge --map f.map f.cnf | cadical | prejudge extend f.map
   prejudge --proof f.qrat f.qdimacs out.qdimacs
   prejudge check f.qdimacs f.qrat --result out.qdimacs";
@@ -59,6 +61,8 @@ enum Command {
     Simplify(simplify::Args),
     /// Simplify, solve, and answer in terms of the original
     Solve(solve::Args),
+    /// Count the models exactly: plain, projected or weighted
+    Count(count::Args),
     /// Turn a solver's answer for the output into one for the original
     Extend(extend::Args),
     /// Check a proof or a model
@@ -106,6 +110,7 @@ pub fn run_command(words: Vec<OsString>) -> u8 {
     let fault = match &command {
         Command::Simplify(args) => args.fault(),
         Command::Solve(args) => args.fault(),
+        Command::Count(args) => args.fault(),
         _ => None,
     };
     if let Some(fault) = fault {
@@ -137,6 +142,7 @@ fn dispatch(command: Command) -> Result<Status> {
     match command {
         Command::Simplify(args) => simplify::run(&args),
         Command::Solve(args) => solve::run(&args),
+        Command::Count(args) => count::run(&args),
         Command::Extend(args) => extend::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Consistency(args) => consistency::run(&args),

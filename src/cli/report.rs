@@ -33,11 +33,15 @@ impl Ticker {
     }
 
     pub fn show(&mut self, progress: &Progress) {
-        let (Progress { pass, clauses, variables }, now) = (progress, self.start.elapsed());
+        let (Progress { pass, clauses, variables, done }, now) = (progress, self.start.elapsed());
         let (seconds, pass) = (now.as_secs_f64(), pass.name());
-        let line =
-            format_args!("c {seconds:7.3} s  {pass:<12}{variables} variables, {clauses} clauses");
-        if self.verbose {
+        let share =
+            done.map_or(String::new(), |done| format!(", about {:.2}% counted", 100.0 * done));
+        let line = format_args!(
+            "c {seconds:7.3} s  {pass:<12}{variables} variables, {clauses} clauses{share}"
+        );
+        if self.verbose && done.is_none() {
+            self.clear();
             say(line);
         } else if self.on_terminal && now >= self.next {
             (self.next, self.shown) = (now + TICK, true);

@@ -8,8 +8,8 @@ use super::lists::Vocabulary;
 use super::{Status, files, process, report};
 use crate::qcsp::Guard;
 use crate::{
-    Hooks, MemoryScope, Options, Output, Pass, Passes, Problem, Progress, ProofFormat, Reading,
-    Result, Simplified, Tunables, Verdict,
+    Hooks, Map, MemoryScope, Options, Output, Pass, Passes, Problem, Progress, ProofFormat,
+    Reading, Result, Simplified, Stats, Tunables, Verdict,
 };
 
 #[derive(clap::Args)]
@@ -133,9 +133,19 @@ impl Settings {
         if self.names { None } else { Vocabulary::fault_in(&self.freeze, assume) }
     }
 
-    pub fn summarise(&self, simplified: &Simplified) {
+    /// The first option given that is about the models of the output, or its proof.
+    pub fn about_models(&self) -> Option<&'static str> {
+        let given = [
+            ("freeze", !self.freeze.is_empty()),
+            ("map", self.map.is_some()),
+            ("proof", self.proof.is_some()),
+        ];
+        given.into_iter().find_map(|(name, is_given)| is_given.then_some(name))
+    }
+
+    pub fn summarise(&self, stats: &Stats) {
         if !self.quiet {
-            report::summary(&simplified.stats, self.verbose);
+            report::summary(stats, self.verbose);
         }
     }
 
@@ -227,7 +237,7 @@ impl Run<'_> {
         let mut show = |progress: &Progress| ticker.borrow_mut().show(progress);
         let mut summarise = |simplified: &Simplified| {
             ticker.borrow_mut().clear();
-            settings.summarise(simplified);
+            settings.summarise(&simplified.stats);
         };
         let mut hooks = Hooks::default().progress(&mut show).before_solving(&mut summarise);
         let proof_name = self.proof.as_ref().map(|proof| proof.name().to_owned());
@@ -243,14 +253,15 @@ impl Run<'_> {
     /// Writes the map and the statistics, and puts all files in place, the command's `own` among them.
     pub fn commit(
         mut self,
-        simplified: &Simplified,
+        stats: &Stats,
+        map: Option<&Map>,
         own: impl IntoIterator<Item = Output>,
     ) -> Result<()> {
-        if let Some((file, map)) = self.map.as_mut().zip(simplified.map.as_ref()) {
+        if let Some((file, map)) = self.map.as_mut().zip(map) {
             file.fill(|out| map.write(out))?;
         }
         if let Some(file) = &mut self.stats {
-            let json = serde_json::to_string_pretty(&simplified.stats);
+            let json = serde_json::to_string_pretty(stats);
             file.fill(|out| writeln!(out, "{}", json?))?;
         }
         Output::commit_all([self.proof, self.map, self.stats].into_iter().flatten().chain(own))

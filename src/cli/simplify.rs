@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::run::Settings;
 use super::{Status, files};
-use crate::Result;
+use crate::{Options, Purpose, Result};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -12,6 +12,9 @@ pub struct Args {
     input: Option<PathBuf>,
     /// Compressed if its suffix says so, as .gz or .zst do [default: standard output]
     output: Option<PathBuf>,
+    /// What the output is for: a `solver`, a model `counter`, or a `sampler`
+    #[arg(long = "for", value_name = "PROGRAM", default_value = "solver")]
+    purpose: Purpose,
     #[command(flatten)]
     settings: Settings,
 }
@@ -29,17 +32,19 @@ pub fn run(args: &Args) -> Result<Status> {
     let path = args.output.as_deref();
     let (mut run, problem) = args.settings.begin(args.input.as_deref(), &[("the output", path)])?;
     let mut output = files::create(path)?;
-    let simplified = run.call(|options, hooks| problem.simplify(&options, hooks))?;
-    args.settings.summarise(&simplified);
+    let simplified = run.call(|options, hooks| {
+        problem.simplify(&Options { purpose: args.purpose, ..options }, hooks)
+    })?;
+    args.settings.summarise(&simplified.stats);
     let threads = run.threads();
     if output.is_stream() {
         // The next program in a pipeline may look for the map as soon as it has the formula.
-        run.commit(&simplified, None)?;
+        run.commit(&simplified.stats, simplified.map.as_ref(), None)?;
         output.fill(|out| simplified.formula.write_with_threads(out, threads))?;
         output.commit()?;
     } else {
         output.fill(|out| simplified.formula.write_with_threads(out, threads))?;
-        run.commit(&simplified, Some(output))?;
+        run.commit(&simplified.stats, simplified.map.as_ref(), Some(output))?;
     }
     Ok(args.settings.status(simplified.verdict))
 }

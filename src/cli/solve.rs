@@ -86,7 +86,7 @@ pub fn run(args: &Args) -> Result<Status> {
 }
 
 /// The answer of a run that was stopped before it had clauses, and so any sizes for an `s cnf` line.
-fn give_up(cause: &str, quiet: bool) -> Result<Status> {
+pub fn give_up(cause: &str, quiet: bool) -> Result<Status> {
     if !quiet {
         report::say(format_args!("c {cause}"));
     }
@@ -113,7 +113,7 @@ fn commit(
     if let Some(file) = &mut kept {
         file.fill(|out| simplified.formula.write_with_threads(out, run.threads()))?;
     }
-    run.commit(simplified, kept.into_iter().chain(circuit))
+    run.commit(&simplified.stats, simplified.map.as_ref(), kept.into_iter().chain(circuit))
 }
 
 /// Fills the file, or else says why there is nothing to put in it.

@@ -50,6 +50,8 @@ pub enum Statement {
     Weight(Lit, Vec<u8>),
     /// `c weights TEXT`, with two weights for each variable in turn.
     WeightRow(Vec<Vec<u8>>),
+    /// Cachet's `w VAR TEXT`: the chance that the variable is true, or −1 for no weight.
+    Chance(Var, Vec<u8>),
     /// `c MUST MULTIPLY BY TEXT`.
     Factor(Vec<u8>),
     /// A list that counters read in different ways, such as one with no closing 0. It is carried as
@@ -63,6 +65,7 @@ impl Statement {
         match self {
             Statement::List(_, vars) => vars.clone(),
             Statement::Weight(lit, _) => vec![lit.var()],
+            Statement::Chance(var, _) => vec![*var],
             Statement::WeightRow(row) => (1..=row.len().div_ceil(2)).map(Var::from_index).collect(),
             Statement::Task(_) | Statement::Factor(_) | Statement::Doubtful(..) => Vec::new(),
         }
@@ -118,12 +121,27 @@ impl Counting {
         overruling.or_else(asking).filter(|_| !self.is_projected()).map(|(_, line)| line)
     }
 
+    pub fn has_weights(&self) -> bool {
+        let weighs = |s: &Statement| {
+            matches!(s, Statement::Weight(..) | Statement::WeightRow(_) | Statement::Chance(..))
+        };
+        self.statements.iter().any(weighs)
+    }
+
+    pub fn drop_factors(&mut self) {
+        let others =
+            self.numbered().filter(|(statement, _)| !matches!(statement, Statement::Factor(_)));
+        (self.statements, self.lines) =
+            others.map(|(statement, line)| (statement.clone(), line)).unzip();
+    }
+
     /// Gives the variables new numbers. Those of a row of weights must keep theirs.
     pub fn renumber(&mut self, new: impl Fn(Var) -> Var) {
         for statement in &mut self.statements {
             match statement {
                 Statement::List(_, vars) => vars.iter_mut().for_each(|var| *var = new(*var)),
                 Statement::Weight(lit, _) => *lit = new(lit.var()).lit(lit.is_positive()),
+                Statement::Chance(var, _) => *var = new(*var),
                 Statement::WeightRow(_) => {
                     debug_assert!(statement.vars().into_iter().all(|var| new(var) == var));
                 }

@@ -94,6 +94,12 @@ impl Solver {
         self.inner.set("phase", i32::from(value));
     }
 
+    /// Makes decisions try this literal first, or, with `is_on` false, no longer.
+    pub fn prefer(&mut self, lit: Lit, is_on: bool) {
+        self.meet(lit);
+        if is_on { self.inner.phase(lit.to_dimacs()) } else { self.inner.unphase(lit.to_dimacs()) }
+    }
+
     /// A variable above all that the solver has met.
     pub fn new_var(&mut self) -> Var {
         self.last_var += 1;
@@ -116,7 +122,7 @@ impl Solver {
     }
 
     /// Like [`Solver::solve`], with one more clause for this call alone.
-    pub(super) fn solve_with(
+    pub fn solve_with(
         &mut self,
         assumptions: &[Lit],
         constraint: Option<&[Lit]>,

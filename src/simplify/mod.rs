@@ -1,5 +1,6 @@
 //! The simplifier: a schedule of passes over one store of clauses.
 
+mod counted;
 mod options;
 mod output;
 mod pass;
@@ -14,7 +15,8 @@ mod ties;
 
 use std::time::Instant;
 
-pub use options::{Hooks, Options, Progress};
+pub(crate) use counted::simplify_counted;
+pub use options::{Hooks, Options, Progress, Purpose};
 pub use pass::{Pass, Passes};
 pub use stats::{PassStats, Stats};
 
@@ -23,8 +25,8 @@ pub use crate::certify::ProofFormat;
 use crate::certify::{Map, Proof};
 use crate::error::{Error, Result};
 use crate::formula::{Formula, Verdict};
-use crate::store::Store;
 pub use crate::store::{Freeze, Size};
+use crate::store::{Frozen, Store};
 use crate::structure::Structure;
 use runner::Runner;
 
@@ -56,7 +58,10 @@ pub fn simplify(formula: Formula, options: &Options) -> Result<Simplified> {
 /// # Errors
 /// If the options do not suit the formula, or the proof cannot be written.
 pub fn simplify_with(formula: Formula, options: &Options, hooks: Hooks<'_>) -> Result<Simplified> {
-    simplify_by(&schedule::run, formula, options, hooks)
+    match options.purpose {
+        Purpose::Solver => simplify_by(&schedule::run, formula, options, hooks),
+        _ => simplify_counted(formula, options, hooks).map(|(simplified, _)| simplified),
+    }
 }
 
 /// For benchmarks: one round of peeks with `width` variables to a word, and nothing else.
@@ -74,6 +79,16 @@ fn simplify_by(
     schedule: &dyn Fn(&mut Runner),
     formula: Formula,
     options: &Options,
+    hooks: Hooks<'_>,
+) -> Result<Simplified> {
+    simplify_thawing(|runner, _| schedule(runner), formula, options, hooks)
+}
+
+/// The schedule may also take variables off the list of those that the output has to keep.
+fn simplify_thawing(
+    schedule: impl FnOnce(&mut Runner, &mut Frozen),
+    formula: Formula,
+    options: &Options,
     mut hooks: Hooks<'_>,
 ) -> Result<Simplified> {
     let start = Instant::now();
@@ -86,10 +101,10 @@ fn simplify_by(
     let limits = options.limits();
     let Hooks { proof, progress, .. } = hooks.lend();
     let proof = proof.map(|(writer, format)| Proof::new(writer, format));
-    let (mut store, original) =
+    let (mut store, mut original) =
         Store::load(formula, &options.freeze, options.map, proof, options.threads)?;
     let mut runner = Runner::new(&mut store, options, &limits, progress);
-    schedule(&mut runner);
+    schedule(&mut runner, &mut original.frozen);
     let (passes, decided_by) = runner.finish();
     let (verdict, before, after) = (store.verdict(), original.size, store.size());
     let remains = store.finish().map_err(|error| Error::io("the proof", error))?;

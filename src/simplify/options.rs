@@ -10,10 +10,40 @@ use crate::memory::{Gauge, MemoryScope};
 use crate::store::Freeze;
 use crate::tunables::Tunables;
 
+/// What the output of a run is for, and so what it has to keep.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Purpose {
+    /// The truth value, and the models on the variables that are frozen or that counting lines name.
+    #[default]
+    Solver,
+    /// The count, plain, projected or weighted. The output is renumbered, and has no map and no proof.
+    Counter,
+    /// The models, one to one and with their weights. The output is renumbered, and has no proof.
+    Sampler,
+}
+
+impl std::str::FromStr for Purpose {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> Result<Purpose, crate::Error> {
+        match name {
+            "solver" => Ok(Purpose::Solver),
+            "counter" => Ok(Purpose::Counter),
+            "sampler" => Ok(Purpose::Sampler),
+            _ => Err(crate::Error::invalid(format!(
+                "expected solver, counter or sampler, found `{name}`"
+            ))),
+        }
+    }
+}
+
 /// The settings of a run. Start from `Options::default()` and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// What the output is for. By default a solver. The calls that solve or count do not look at it.
+    pub purpose: Purpose,
     /// The most variables in a judgement. By default only the budget limits it.
     pub k: Option<u32>,
     /// The passes that may run. By default all.
@@ -36,7 +66,7 @@ pub struct Options {
     pub map: bool,
     /// A handle that ends the run early, from any thread.
     pub cancel: Cancel,
-    /// Whether to end with the QBF procedures, for as long as they take, whatever passes may run.
+    /// Whether to end with the QBF procedures or the count, for as long as they take, whatever passes may run.
     pub(crate) to_the_end: bool,
     /// The numbers that steer the passes.
     pub tunables: Tunables,
@@ -45,6 +75,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Options {
         Options {
+            purpose: Purpose::Solver,
             k: None,
             passes: Passes::all(),
             effort: 1.0,
@@ -93,6 +124,8 @@ pub struct Progress {
     pub clauses: u64,
     /// The variables that still occur.
     pub variables: u64,
+    /// During a long count, a guess at the share that is done. It is `None` as a pass begins.
+    pub done: Option<f64>,
 }
 
 /// Where a run sends its proof and its progress. By default nowhere.

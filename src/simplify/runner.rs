@@ -68,6 +68,16 @@ impl<'r, 'a> Runner<'r, 'a> {
         steps: u64,
         work: impl FnOnce(&mut Store<'a>, &mut Budget<'r>),
     ) -> bool {
+        self.run_reporting(pass, steps, |store, budget, _| work(store, budget))
+    }
+
+    /// Like [`Runner::run`], for long work that can tell which share of it is done.
+    pub fn run_reporting(
+        &mut self,
+        pass: Pass,
+        steps: u64,
+        work: impl FnOnce(&mut Store<'a>, &mut Budget<'r>, &mut dyn FnMut(f64)),
+    ) -> bool {
         let steps = if self.insists { steps } else { (steps as f64 * self.options.effort) as u64 };
         if steps == 0 || !(self.insists || self.options.passes.contains(pass)) || self.is_over() {
             return false;
@@ -83,12 +93,15 @@ impl<'r, 'a> Runner<'r, 'a> {
             return false;
         }
         let (clauses, variables) = (self.store.clause_count(), self.store.var_count());
-        if let Some(report) = &mut self.progress {
-            report(&Progress { pass, clauses: clauses as u64, variables: variables as u64 });
-        }
+        let mut report = |done: Option<f64>| {
+            let progress =
+                Progress { pass, clauses: clauses as u64, variables: variables as u64, done };
+            self.progress.iter_mut().for_each(|report| report(&progress));
+        };
+        report(None);
         let (changes, skipped) = (self.store.changes(), self.store.skipped_for_proof());
         let mut budget = Budget::new(self.limits, steps);
-        work(self.store, &mut budget);
+        work(self.store, &mut budget, &mut |done| report(Some(done)));
         #[cfg(test)]
         self.store.assert_invariants();
         // Most passes set up a table or two by variable, and tidying goes through the levels.

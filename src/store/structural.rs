@@ -124,6 +124,26 @@ impl Store<'_> {
         }
     }
 
+    /// Lets the passes treat a frozen variable like any other, since the count no longer needs it.
+    pub fn thaw(&mut self, var: Var) {
+        debug_assert!(!self.is_proving());
+        self.db.variables.frozen[var.index()] = false;
+        [true, false].into_iter().for_each(|value| {
+            self.db.unseen[var.lit(value).index()] = super::bookmarks::UNSEEN_BY_ALL
+        });
+        self.db.changes += 1;
+    }
+
+    /// Removes clauses that share no variable with the others, and whose count is noted elsewhere. No proof
+    /// or map can follow that.
+    pub fn remove_counted(&mut self, ids: &[ClauseId]) {
+        debug_assert!(!self.is_proving() && self.repairs.is_none());
+        let vars: Vec<Var> =
+            ids.iter().flat_map(|&id| self.clause(id)).map(|lit| lit.var()).collect();
+        ids.iter().for_each(|&id| self.db.remove(id));
+        debug_assert!(vars.iter().all(|&var| self.var_occurrences(var) == 0), "the part is whole");
+    }
+
     /// A fresh variable that is true just when one of the literals is. They must be of different
     /// variables. It is in no answer, so the map has nothing to undo.
     pub fn define_or(&mut self, inputs: &[Lit]) -> Lit {

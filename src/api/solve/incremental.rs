@@ -12,7 +12,7 @@ use crate::check::model;
 use crate::error::{Error, Result};
 use crate::formula::{Answer, Clauses, Counting, Formula, HashSet, Lit, Var, Verdict};
 use crate::sat::{Kept, Reply};
-use crate::simplify::{Freeze, Hooks, Options, Simplified};
+use crate::simplify::{Freeze, Hooks, Options, Purpose, Simplified};
 use crate::store::{Frozen, occurring};
 
 /// A formula that was simplified once, and can be solved under any assumptions on its frozen
@@ -111,7 +111,7 @@ impl Incremental {
         if !options.keep_counts {
             formula.counting = Counting::default();
         }
-        options.simplify.map = true;
+        (options.simplify.map, options.simplify.purpose) = (true, Purpose::Solver);
         options.simplify.freeze =
             with_assumed(&options.simplify.freeze, &options.assume, &formula)?;
         let frozen = Frozen::resolve(&mut formula, &options.simplify.freeze)?;

@@ -16,7 +16,7 @@ use crate::certify::Map;
 use crate::check::model;
 use crate::error::Result;
 use crate::formula::{Answer, Counting, Formula, Lit, Verdict};
-use crate::simplify::{Hooks, Options, Simplified};
+use crate::simplify::{Hooks, Options, Purpose, Simplified};
 use crate::store::Frozen;
 pub(super) use evidence::after_move;
 pub use incremental::{Incremental, Response};
@@ -219,7 +219,13 @@ fn simplify_for(
     hooks: &mut Hooks<'_>,
 ) -> Result<Simplified> {
     let to_the_end = finisher == Finisher::LastPass;
-    let mut first = Options { map: true, compact: true, to_the_end, ..options.simplify.clone() };
+    let mut first = Options {
+        purpose: Purpose::Solver,
+        map: true,
+        compact: true,
+        to_the_end,
+        ..options.simplify.clone()
+    };
     if !options.keep_counts {
         formula.counting = Counting::default();
         if to_the_end {

@@ -46,6 +46,25 @@ impl Comments {
         scanner.skip_line()
     }
 
+    /// Reads Cachet's `w VAR P`.
+    pub fn read_chance(&mut self, scanner: &mut Scanner) -> Result<()> {
+        scanner.word()?;
+        let line = scanner.place().0;
+        let lit =
+            scanner.peek_in_line()?.and_then(|_| scanner.literal().transpose()).transpose()?;
+        let Some(lit) = lit.filter(|lit| lit.is_positive()) else {
+            return Err(
+                scanner.error("Cachet's weight line is `w VAR P`, with a positive variable")
+            );
+        };
+        let text = scanner.rest_of_line()?;
+        if !is_numeric(&text) || words(&text).skip(1).any(|word| word != b"0") {
+            return Err(scanner.error("expected one number, the weight of the variable"));
+        }
+        self.counting.push(Statement::Chance(lit.var(), text), line);
+        scanner.skip_line()
+    }
+
     /// Gives the formula its counting lines and names. Returns what was odd about them.
     pub fn attach(self, formula: &mut Formula) -> Result<Option<String>> {
         formula.counting = self.counting;

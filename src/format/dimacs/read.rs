@@ -71,6 +71,7 @@ pub fn read_within(
             b'-' | b'+' | b'0'..=b'9' => reader.clauses(how.threads)?,
             b'c' => reader.comments.read(&mut reader.scanner)?,
             b'x' => reader.xor()?,
+            b'w' if reader.starts_chance()? => reader.comments.read_chance(&mut reader.scanner)?,
             b'e' | b'a' => reader.block()?,
             b'p' => {
                 if let Some(declared) = reader.header()? {
@@ -104,6 +105,12 @@ fn is_weight(word: &[u8]) -> bool {
 impl Reader {
     fn has_clauses(&self) -> bool {
         [&self.formula.clauses, &self.xors].iter().any(|list| !list.is_empty() || is_open(list))
+    }
+
+    /// Whether one of Cachet's lines comes next, between two clauses.
+    fn starts_chance(&mut self) -> Result<bool> {
+        let is_free = self.scanner.line_is_fresh() && !is_open(&self.formula.clauses);
+        Ok(is_free && matches!(self.scanner.look_ahead(2)?, [_, b' ' | b'\t', ..]))
     }
 
     /// Reads the comments at the start, and refuses a foreign format by what follows or by its name.
@@ -290,9 +297,6 @@ impl Reader {
         let cause = match self.scanner.word() {
             Err(error) => return error,
             Ok(b"d") => "dependencies (`d` lines of DQDIMACS) are not supported",
-            Ok(b"w") => {
-                "Cachet's weight lines (`w VAR W`) are not supported; write `c p weight LIT W 0`"
-            }
             Ok(b"vp") => PROJECTED_DIALECT,
             Ok(word) => match Foreign::of_mark(word) {
                 Some(format) if starts_clause => &format.refusal("text"),

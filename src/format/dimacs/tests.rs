@@ -122,7 +122,7 @@ fn errors_name_the_place_and_the_cause() {
         ("p cnf 1 1\np cnf 1 2\n1 0\n", "2:1: a second header, unlike the first"),
         ("p cnf 1 1\np sat 1\n(1)\n", "2:1: a second header, unlike the first"),
         ("p cnf 1 1\n1 0\n% note\n0\n-1 0\n", "5:1: the `%` of line 3 ends the formula"),
-        ("p cnf 1 1\nw 1 0.3\n1 0\n", "2:1: Cachet's weight lines"),
+        ("p cnf 1 1\nw -1 0.3\n1 0\n", "2:3: Cachet's weight line is"),
         ("p pcnf 1 1 1\n", "1:3: a projection by `p pcnf`"),
         ("p cnf 1 1\nvp 1 0\n1 0\n", "2:1: a projection by `p pcnf` and `vp`"),
         ("p cnf 1 0\nc p weight 1\n", "2:13: expected a weight"),

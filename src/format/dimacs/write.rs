@@ -56,6 +56,7 @@ fn write_statement(statement: &Statement, out: &mut impl Write) -> io::Result<()
         }
         Statement::Task(text) => ("c t ".to_owned(), text),
         Statement::Weight(lit, text) => (format!("c p weight {lit} "), text),
+        Statement::Chance(var, text) => (format!("w {var} "), text),
         Statement::WeightRow(row) => ("c weights ".to_owned(), &row.join(&b' ')),
         Statement::Factor(text) => ("c MUST MULTIPLY BY ".to_owned(), text),
         Statement::Doubtful(kind, text) => (format!("c {} ", kind.keyword()), text),

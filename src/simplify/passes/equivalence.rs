@@ -11,6 +11,12 @@ use crate::store::{ClauseId, Cursor, Store};
 /// Work that misses the cache is done in loops over this many items, in which the misses overlap.
 const BATCH: usize = 512;
 
+/// Makes the next call look at every binary clause again.
+pub fn restart(store: &mut Store) {
+    let cursor = store.cursor(module_path!());
+    store.seek(cursor, ClauseId::FIRST);
+}
+
 pub fn run(store: &mut Store, budget: &mut Budget) {
     let cursor = store.cursor(module_path!());
     let first = store.position(cursor);

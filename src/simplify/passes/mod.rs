@@ -1,6 +1,7 @@
 //! The passes, a file each. docs/passes.md says what each does and preserves.
 
 pub mod blocked;
+pub mod constants;
 pub mod counting;
 pub mod eliminate;
 pub mod equivalence;
@@ -17,6 +18,8 @@ pub mod recognise;
 pub mod refine;
 pub mod sat;
 pub mod subsume;
+pub mod summing;
+pub mod support;
 pub mod sweep;
 pub mod symmetry;
 pub mod tighten;

@@ -20,7 +20,10 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     if store.wants_truth() {
         budget.lend(budget.left() / 2, |budget| {
             let is_existential = |lit: Lit| !store.is_universal(lit.var());
-            let Some(mut solver) = load(store, is_existential, None, budget) else { return };
+            let Some(mut solver) = load(store, is_existential, Workload::ShortCall, None, budget)
+            else {
+                return;
+            };
             if solver.solve(&[], budget) == Some(true) {
                 store.satisfy(&model(store, &mut solver));
             }
@@ -38,7 +41,9 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
 fn solve_matrix(store: &mut Store, assumptions: &[Lit], budget: &mut Budget) {
     let stream = LemmaStream::default();
     let wanted = store.is_proving().then_some(&stream);
-    let Some(mut solver) = load(store, |_| true, wanted, budget) else { return };
+    let Some(mut solver) = load(store, |_| true, Workload::ShortCall, wanted, budget) else {
+        return;
+    };
     let outcome = solver.solve(assumptions, budget);
     let mut lemmas = stream.take();
     if outcome == Some(false) {
@@ -69,9 +74,10 @@ fn solve_matrix(store: &mut Store, assumptions: &[Lit], budget: &mut Budget) {
 }
 
 /// A solver over the literals of the matrix that `keep` accepts, if the budget allows one.
-fn load(
+pub(super) fn load(
     store: &Store,
     keep: impl Fn(Lit) -> bool,
+    workload: Workload,
     lemmas: Option<&LemmaStream>,
     budget: &Budget,
 ) -> Option<Solver> {
@@ -80,7 +86,7 @@ fn load(
     if steps as u64 >= budget.left() || !budget.limits().has_room(bytes) {
         return None;
     }
-    let mut solver = Solver::new(Workload::ShortCall, lemmas);
+    let mut solver = Solver::new(workload, lemmas);
     let mut lits = Vec::new();
     for (count, clause) in store.clauses().enumerate() {
         lits.clear();

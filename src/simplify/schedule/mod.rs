@@ -4,6 +4,7 @@
 //! `qbf.rs` hold the plans. This file holds what follows them, and the steps that both take.
 
 mod cnf;
+pub mod counter;
 mod expansion;
 mod qbf;
 mod refinement;
@@ -13,9 +14,9 @@ use super::passes::judge::diagrams::{self, STRATEGIES};
 use super::passes::judge::domains;
 use super::passes::peek::Peeker;
 use super::passes::*;
-use super::runner::Runner;
+use super::runner::{Attempt, Runner};
 use crate::budget::Budget;
-use crate::store::{Kind, Store};
+use crate::store::{Kind, Size, Store};
 use crate::structure::{self, Structure};
 use crate::tunables::Tunables;
 use Step::*;
@@ -99,33 +100,58 @@ impl Findings {
 }
 
 pub fn run(runner: &mut Runner) {
-    let literals = runner.store().literal_count() as u64;
-    let tunables = &runner.options().tunables;
-    let wide_unit = MILLION + literals * MILLION / tunables.schedule_literals as u64;
-    let mut schedule = Schedule {
-        tunables,
-        peeker: Peeker::new(runner.options().threads, Peeker::WIDEST),
-        findings: Findings::default(),
-        unit: wide_unit.min(2 * MILLION),
-        wide_unit,
-        excess: 0,
-        equivalence_due: 0,
-        blocked_pays: true,
-        input: None,
-        runner,
-    };
+    let mut schedule = Schedule::new(runner);
     schedule.keep_input();
     let has_xor_lines = schedule.knows(|kind| matches!(kind, Kind::Parity { .. }));
+    let store = schedule.runner.store();
+    let (is_counted, before) = (store.any_frozen() && store.universal_count() == 0, store.size());
+    let start = is_counted.then(|| schedule.runner.attempt()).flatten();
     schedule.recognise();
     schedule.cheap();
     match schedule.runner.store().universal_count() {
         0 => schedule.simplify_cnf(),
         _ => schedule.simplify_qbf(has_xor_lines),
     }
+    if let Some(start) = start {
+        schedule.keep_unless_larger(start, before);
+    }
     schedule.finish();
 }
 
-impl Schedule<'_, '_, '_> {
+impl<'s, 'r, 'a> Schedule<'s, 'r, 'a> {
+    fn new(runner: &'s mut Runner<'r, 'a>) -> Self {
+        let literals = runner.store().literal_count() as u64;
+        let tunables = &runner.options().tunables;
+        let wide_unit = MILLION + literals * MILLION / tunables.schedule_literals as u64;
+        Schedule {
+            tunables,
+            peeker: Peeker::new(runner.options().threads, Peeker::WIDEST),
+            findings: Findings::default(),
+            unit: wide_unit.min(2 * MILLION),
+            wide_unit,
+            excess: 0,
+            equivalence_due: 0,
+            blocked_pays: true,
+            input: None,
+            runner,
+        }
+    }
+
+    /// What is learnt of frozen variables cannot replace them, and only burdens a counter. If it has made
+    /// the formula larger, the run starts again with the passes that never do.
+    fn keep_unless_larger(&mut self, start: Attempt, before: Size) {
+        let after = self.runner.store().size();
+        if after.clauses <= before.clauses && after.literals <= before.literals {
+            return self.runner.keep(start);
+        }
+        self.runner.take_back(start);
+        let steps = self.tunables.count_vivify as u64 * self.unit;
+        self.runner.run(Pass::Vivify, steps, vivify::run);
+        while self.runner.run(Pass::Units, steps, units::run)
+            | self.runner.run(Pass::Subsume, steps, subsume::run)
+        {}
+    }
+
     fn size(&self) -> usize {
         self.runner.store().literal_count()
     }

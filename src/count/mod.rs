@@ -1,0 +1,68 @@
+//! Exact model counting: what a formula's lines ask for, and the count of one connected part.
+//!
+//! A narrow part is summed out by the loop of elimination, with numbers in its judgements (`tables.rs`).
+//! A wider one is branched on until it falls apart, along a tree decomposition (`search.rs`).
+//! docs/counting.md has more.
+
+mod cache;
+pub mod decomposition;
+mod ledger;
+mod lines;
+pub mod number;
+pub mod printed;
+mod propagation;
+mod search;
+mod tables;
+#[cfg(test)]
+pub(crate) mod tests;
+
+use std::sync::atomic::AtomicU64;
+
+use dashu_int::IBig;
+pub use ledger::{Ledger, Role};
+pub use search::STACK_PER_VARIABLE;
+
+use crate::budget::Budget;
+use crate::formula::Clauses;
+use decomposition::Decomposition;
+
+/// Clauses of two or more literals on the variables from 1, each of which occurs.
+pub struct Part {
+    pub clauses: Clauses,
+    /// One for each variable, after one that means nothing.
+    pub weights: Vec<Weight>,
+}
+
+/// What a variable contributes to a model.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Weight {
+    /// Models that differ only in such variables are one.
+    Uncounted,
+    One,
+    /// A factor for false, and one for true.
+    Of([IBig; 2]),
+}
+
+/// How much of a search is done, in units of 2⁻³². Its branches are far from equal, so this is a guess.
+pub type Done = AtomicU64;
+
+impl Part {
+    /// The sum of the weights of the models, unless the budget runs out. What the search remembers takes
+    /// about so many bytes at most.
+    pub fn count(&self, memory: usize, done: &Done, budget: &mut Budget) -> Option<IBig> {
+        let tunables = budget.tunables();
+        let steps = (budget.left() / 4).min(tunables.count_order as u64);
+        let tree =
+            budget.lend(steps, |b| Decomposition::best(&self.clauses, self.weights.len(), b));
+        if let Some(tree) =
+            tree.as_ref().filter(|_| !self.weights[1..].contains(&Weight::Uncounted))
+            && tree.width < tunables.judge_diagram_width
+            && tree.entries <= (tunables.count_entries * self.weights.len()) as f64
+            && tree.entries * tables::BYTES_PER_ENTRY <= memory as f64
+            && let Some(count) = tables::count(self, tree, budget)
+        {
+            return Some(count);
+        }
+        search::count(self, tree.as_ref(), memory, done, budget)
+    }
+}
