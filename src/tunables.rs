@@ -94,9 +94,9 @@ tunables! {
         "The first Gaussian elimination on a CNF may take this many million steps"
     cnf_counting "cnf.counting" 100, 0..=UNITS,
         "The first counting on a CNF may take this many million steps"
-    cnf_sums "cnf.sums" 150, 0..=UNITS,
+    cnf_sums "cnf.sums" 60, 0..=UNITS,
         "Summing the inequalities of a CNF may take this many million steps"
-    cnf_circuit "cnf.circuit" 500, 0..=UNITS,
+    cnf_circuit "cnf.circuit" 60, 0..=UNITS,
         "Sweeping the circuit of a CNF may take this many million steps"
     cnf_sat "cnf.sat" 2, 0..=UNITS,
         "The first SAT call on a CNF may take this many million steps"
@@ -222,13 +222,13 @@ tunables! {
         "Variables that are found in bits are rewritten if they hold this percentage of the Booleans"
     values_pairs "values.pairs" 8, 0..=MANY,
         "A variable's values get literals if they form at most this many pairs for each of its clauses"
-    recognise_total "recognise.total" 200, 0..=UNITS,
+    recognise_total "recognise.total" 50, 0..=UNITS,
         "Recognising the constraints of a CNF may take this many million steps"
     recognise_literals "recognise.literals" 2_000_000, 0..=MANY,
         "Constraints are recognised in a formula of up to this many literals"
     recognise_steps "recognise.steps" 3_000_000, 0..=MANY,
         "Each way to group clauses may spend this many steps in vain, beside those for each literal"
-    recognise_price "recognise.price" 20, 0..=UNITS,
+    recognise_price "recognise.price" 8, 0..=UNITS,
         "Each way to group clauses may spend this many steps in vain for each literal"
     recognise_group "recognise.group" 500, 0..=UNITS,
         "Reading a group may take this many steps for each of its literals and each variable of its rim"
@@ -306,8 +306,10 @@ tunables! {
         "A definition that is no common gate may have this many inputs"
     gates_share "gates.share" 50, 0..=101,
         "A formula is swept if this percentage of its variables are the outputs of gates"
-    gates_patience "gates.patience" 1000, 0..=UNITS,
-        "Sweeping may spend this many steps in vain for each literal"
+    gates_twins "gates.twins" 5, 0..=101,
+        "A circuit is swept if this percentage of its gates seem to equal another"
+    gates_patience "gates.patience" 15_000_000, 0..=MANY,
+        "Sweeping may spend this many steps in vain"
     gates_call "gates.call" 500_000, 0..=MANY,
         "The SAT calls on one pair of nodes may take this many steps"
     gates_steps "gates.steps" 1000, 0..=MANY,
@@ -326,6 +328,8 @@ tunables! {
         "The SAT calls that look for constants for a counter may take this many million steps"
     count_support "count.support" 150, 0..=UNITS,
         "The SAT calls that look for defined variables may take this many million steps"
+    count_patience "count.patience" 15, 0..=100,
+        "The SAT calls for constants or definitions may spend this percentage of their steps in vain"
     count_call "count.call" 300_000, 0..=MANY,
         "One SAT call for a constant or a definition may take this many steps, beside those for a model"
     count_vivify "count.vivify" 30, 0..=UNITS,
@@ -338,12 +342,12 @@ tunables! {
         "For a counter, an elimination is taken back if it adds more than this percentage to the width"
     count_width "count.width" 10, 0..=UNITS,
         "Each estimate of the width for a counter may take this many million steps"
-    count_parts "count.parts" 300, 0..=UNITS,
+    count_parts "count.parts" 120, 0..=UNITS,
         "Counting whole parts for a counter may take this many million steps"
     count_order "count.order" 100_000_000, 0..=MANY,
         "The search for a narrow order of one part may take this many steps"
     count_entries "count.entries" 1000, 0..=UNITS,
-        "A part is summed out on tables if they have at most this many entries for each variable"
+        "A part goes straight to tables if they have at most this many entries for each variable"
     count_tree "count.tree" 100, 0..=MANY,
         "In the choice of a variable to branch on, a tree decomposition has this weight"
     refine_short "refine.short" 8, 0..=UNITS,

@@ -241,3 +241,26 @@ fn a_line_that_cannot_be_honoured_is_an_error_unless_only_an_answer_is_wanted() 
         folder.expect(10, "solve f");
     }
 }
+
+#[test]
+fn the_count_is_printed_as_the_competition_asks() {
+    let folder = Folder::new();
+    let count = |text: &str, status| folder.run("count -q", text).exits(status);
+    assert_eq!(
+        count("p cnf 7 1\nc p show 1 2 3 0\n1 2 0\n", 10).replace("0.7781512503836436", "X"),
+        "s SATISFIABLE\nc s type pmc\nc s log10-estimate X\nc s exact arb int 6\n"
+    );
+    assert!(count("p cnf 2 1\nw 1 0.25\nw 2 -1\n1 2 0\n", 10).ends_with("frac 5/4\n"));
+    assert!(count("p cnf 1 2\n1 0\n-1 0\n", 20).ends_with("-inf\nc s exact arb int 0\n"));
+    assert_eq!(folder.run("count -q --time-limit 0", "1 2 0 -1 3 0\n").exits(0), "s UNKNOWN\n");
+    folder.run("count", "p cnf 2 1\na 1 0\n1 2 0\n").fails(1, "quantified");
+    folder.run("--for counter --proof p", "1 2 0\n").fails(1, "a proof cannot speak of counts");
+}
+
+#[test]
+fn an_outside_counter_gets_the_rest_and_a_stated_factor_is_applied_once() {
+    let folder = Folder::with("f.cnf", "p cnf 3 2\nc MUST MULTIPLY BY 5\n1 2 0\n-1 3 0\n");
+    let said = folder.expect(10, "count -q --passes none --solver 'prejudge count' f.cnf");
+    assert!(said.ends_with("c s exact arb int 20\n"), "{said}");
+    folder.refuse(1, "count -q --passes none --solver true f.cnf", "printed no count");
+}

@@ -247,3 +247,17 @@ def test_a_proof_of_the_other_truth_value_is_rejected(tmp_path, one, prejudge):
     result, _ = run(tmp_path, one, "--check", prejudge, "-p", f"liar={liar} {{proof}}")
     assert result.returncode == 1
     assert "the verdict is false, but check says" in result.stderr
+
+
+def test_counters_are_compared_by_their_counts(tmp_path, prejudge):
+    (tmp_path / "three.cnf").write_text("p cnf 2 1\n1 2 0\n")
+    staged = f"staged={prejudge} --for counter {{in}} {{out}} :: {prejudge} count {{in}}"
+    pipelines = ["-p", f"own={prejudge} count {{in}}", "-p", staged, "-p", CADICAL]
+    result, found = run(tmp_path, tmp_path / "three.cnf", "--count", *pipelines)
+    assert result.returncode == 0, result.stderr
+    assert [record["verdict"] for record in found] == ["true", "true", "unknown"]
+    assert [float(record["log10_count"]) for record in found[:2]] == pytest.approx([0.4771213] * 2)
+    wrong = script(tmp_path / "wrong", "echo c s log10-estimate 0.6020")
+    result, _ = run(tmp_path, "-p", f"wrong={wrong}")
+    assert result.returncode == 1
+    assert "DISAGREEMENT on the logarithm of the count" in result.stderr

@@ -9,8 +9,8 @@ use dashu_ratio::RBig;
 use super::{Problem, SolveOptions, solve};
 use crate::count::number;
 use crate::count::printed::Printed;
-use crate::error::Result;
-use crate::formula::Verdict;
+use crate::error::{Error, Result};
+use crate::formula::{Formula, ListKind, Lit, Statement, Var, Verdict};
 use crate::outside::SolverCommand;
 use crate::simplify::{Freeze, Hooks, Options, Purpose, Stats, simplify_counted};
 
@@ -67,6 +67,42 @@ impl Count {
 impl fmt::Display for Count {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(out)
+    }
+}
+
+impl Problem {
+    /// Adds a `c p show` line: models that differ only outside such lines count as one.
+    ///
+    /// # Errors
+    /// If the problem is not DIMACS.
+    pub fn project(&mut self, vars: &[Var]) -> Result<()> {
+        self.state(Statement::List(ListKind::Show, vars.to_vec()))
+    }
+
+    /// Adds a `c p weight` line, with a decimal such as `0.3` or a fraction such as `1/3`.
+    ///
+    /// # Errors
+    /// If the problem is not DIMACS, or the weight is no such number.
+    pub fn weigh(&mut self, lit: Lit, weight: &str) -> Result<()> {
+        let refusal = || Error::invalid(format!("the weight `{weight}` is no decimal or fraction"));
+        let weight = number::parse(weight.as_bytes()).ok_or_else(refusal)?;
+        self.state(Statement::Weight(lit, format!("{} 0", number::text(&weight)).into()))
+    }
+
+    fn state(&mut self, statement: Statement) -> Result<()> {
+        let refusal = || Error::invalid("only DIMACS takes a projection or weights");
+        let formula = self.as_formula_mut().ok_or_else(refusal)?;
+        statement.vars().into_iter().for_each(|var| formula.declare(var));
+        formula.counting.push(statement, 0);
+        Ok(())
+    }
+}
+
+impl Formula {
+    /// The variables that a `c p show` or `c ind` line projects on, if one does. In the output for a
+    /// sampler they are an independent support.
+    pub fn projection(&self) -> Option<Vec<Var>> {
+        super::solve::stated_projection(self).ok().flatten()
     }
 }
 

@@ -66,14 +66,30 @@ impl Map {
         let (name, mut count, mut solver) = (output.name().to_owned(), 0u64, None);
         solution::read_several(output, self.quantified, &needed, &mut |theirs| {
             count += 1;
-            let answer = self.extend(theirs).or_else(|error| {
-                self.extend(&self.completed(theirs, &checked, &mut solver).ok_or(error)?)
-            });
+            let answer = self.extend_part(theirs, &checked, &mut solver);
             each(&answer.map_err(|error| match count {
                 1 => Error::invalid(format!("{name}: {error}")),
                 _ => Error::invalid(format!("{name}: model {count}: {error}")),
             })?)
         })
+    }
+
+    /// Like [`Map::extend`], for a sample that may give values only to the projection.
+    ///
+    /// # Errors
+    /// If no model of the simplified formula has these values.
+    pub fn extend_sample(&self, sample: &Answer) -> Result<Answer> {
+        self.extend_part(sample, &occurring(&self.checks.lits, Var::MAX as usize), &mut None)
+    }
+
+    fn extend_part(
+        &self,
+        part: &Answer,
+        vars: &[Var],
+        solver: &mut Option<Kept>,
+    ) -> Result<Answer> {
+        self.extend(part)
+            .or_else(|error| self.extend(&self.completed(part, vars, solver).ok_or(error)?))
     }
 
     fn needs_nothing_of(&self, output: &mut Source) -> Result<bool> {

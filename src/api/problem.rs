@@ -203,6 +203,13 @@ impl Problem {
         }
     }
 
+    pub(super) fn as_formula_mut(&mut self) -> Option<&mut Formula> {
+        match &mut self.content {
+            Content::Clauses(formula) => Some(formula),
+            _ => None,
+        }
+    }
+
     pub(super) fn to_instance(&self) -> Cow<'_, Instance> {
         match &self.content {
             Content::Clauses(formula) => Cow::Owned(Instance::from_formula(formula)),

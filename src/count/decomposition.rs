@@ -8,7 +8,9 @@ use crate::formula::{Clauses, Lit};
 
 /// For each attempt, the most neighbours at which a variable's missing links are counted. With more, they
 /// are all taken to be missing, so the first attempt goes by degree alone.
-const EXACT_UP_TO: [usize; 4] = [0, 24, 24, 200];
+const EXACT_UP_TO: [usize; 3] = [0, 24, 200];
+/// The attempts after those break ties in other ways.
+const ATTEMPTS: u64 = 64;
 
 /// Variables go by their indices.
 pub struct Decomposition {
@@ -25,7 +27,8 @@ impl Decomposition {
     pub fn best(clauses: &Clauses, var_limit: usize, budget: &mut Budget) -> Option<Decomposition> {
         let graph = neighbours(clauses.iter(), var_limit, budget)?;
         let mut best: Option<Decomposition> = None;
-        for (seed, exact_up_to) in (0..).zip(EXACT_UP_TO) {
+        for seed in 0..ATTEMPTS {
+            let exact_up_to = EXACT_UP_TO[(seed as usize).min(EXACT_UP_TO.len() - 1)];
             let to_beat = best.as_ref().map_or(f64::INFINITY, |best| best.entries);
             if to_beat > budget.spent() as f64 {
                 best = Decomposition::greedy(graph.clone(), exact_up_to, seed, to_beat, budget)

@@ -54,15 +54,17 @@ impl Part {
         let steps = (budget.left() / 4).min(tunables.count_order as u64);
         let tree =
             budget.lend(steps, |b| Decomposition::best(&self.clauses, self.weights.len(), b));
-        if let Some(tree) =
-            tree.as_ref().filter(|_| !self.weights[1..].contains(&Weight::Uncounted))
-            && tree.width < tunables.judge_diagram_width
-            && tree.entries <= (tunables.count_entries * self.weights.len()) as f64
-            && tree.entries * tables::BYTES_PER_ENTRY <= memory as f64
-            && let Some(count) = tables::count(self, tree, budget)
-        {
-            return Some(count);
-        }
-        search::count(self, tree.as_ref(), memory, done, budget)
+        let search = |budget: &mut Budget| search::count(self, tree.as_ref(), memory, done, budget);
+        let fits = |tree: &&Decomposition| {
+            !self.weights[1..].contains(&Weight::Uncounted)
+                && tree.entries * tables::STEPS_PER_ENTRY <= budget.left() as f64
+                && tree.entries * tables::BYTES_PER_ENTRY <= memory as f64
+        };
+        let Some(tree) = tree.as_ref().filter(fits) else { return search(budget) };
+        // The tables take a known time. Where most rows are no models, branching is far quicker.
+        let is_narrow = tree.entries <= (tunables.count_entries * self.weights.len()) as f64;
+        let trial = (tree.entries * tables::STEPS_PER_ENTRY / 4.0) as u64;
+        let branched = (!is_narrow).then(|| budget.lend(trial, search)).flatten();
+        branched.or_else(|| tables::count(self, tree, budget))
     }
 }

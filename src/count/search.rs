@@ -194,7 +194,7 @@ impl Search<'_, '_> {
         if !outcome.as_ref().is_ok_and(|count| !count.is_zero()) {
             self.cache.go_back(mark);
         }
-        if share > 0 {
+        if share > 0 && !matches!(outcome, Err(Failure::Stopped)) {
             self.done.store(before + share, Ordering::Relaxed);
         }
         outcome

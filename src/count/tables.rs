@@ -11,6 +11,8 @@ use crate::formula::Level;
 
 /// The memory for each assignment of a bag, with the joins on the way to it.
 pub const BYTES_PER_ENTRY: f64 = 100.0;
+/// The steps for the same.
+pub const STEPS_PER_ENTRY: f64 = 6.0;
 
 /// The count of a part whose variables are all counted.
 pub fn count(part: &Part, tree: &Decomposition, budget: &mut Budget) -> Option<IBig> {

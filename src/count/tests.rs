@@ -18,7 +18,8 @@ fn weighted_models(formula: &Formula) -> BTreeMap<u32, RBig> {
     for statement in &formula.counting.statements {
         match statement {
             Statement::List(ListKind::Show | ListKind::Support, vars) => {
-                *shown.get_or_insert(0) |= vars.iter().fold(0, |bits, var| bits | 1 << var.number());
+                *shown.get_or_insert(0) |=
+                    vars.iter().fold(0, |bits, var| bits | 1 << var.number());
             }
             Statement::Weight(lit, text) => _ = weights.insert(*lit, number::parse(text).unwrap()),
             _ => {}
@@ -46,25 +47,32 @@ fn task(seed: u64) -> Formula {
     let (mut random, plain) = (fastrand::Rng::with_seed(!seed), random_formula(seed));
     let vars = plain.var_count as i32 + random.i32(0..2);
     let (mut text, thinning) = (format!("p cnf {vars} 0\n"), random.u8(1..4));
-    for clause in plain.clauses().filter(|c| c.len() < 3 && thinning < 3 || random.u8(..8) >= thinning - 1) {
+    for clause in
+        plain.clauses().filter(|c| c.len() < 3 && thinning < 3 || random.u8(..8) >= thinning - 1)
+    {
         clause.iter().for_each(|lit| write!(text, "{lit} ").unwrap());
         text += "0\n";
     }
     if random.u8(..5) == 0 {
         text += "x";
-        (1..=vars).filter(|&var| var == 1 || random.bool()).for_each(|var| write!(text, " {var}").unwrap());
+        (1..=vars)
+            .filter(|&var| var == 1 || random.bool())
+            .for_each(|var| write!(text, " {var}").unwrap());
         text += " 0\n";
     }
     if random.bool() {
         let share = random.u8(..8);
         text += "c p show";
-        (1..=vars).filter(|_| random.u8(..8) < share).for_each(|var| write!(text, " {var}").unwrap());
+        (1..=vars)
+            .filter(|_| random.u8(..8) < share)
+            .for_each(|var| write!(text, " {var}").unwrap());
         text += " 0\n";
     }
     let share = [0, 0, 1, 3][random.usize(..4)];
     for lit in (-vars..=vars).filter(|&lit| lit != 0) {
         if random.u8(..4) < share {
-            writeln!(text, "c p weight {lit} {} 0", WEIGHTS[random.usize(..WEIGHTS.len())]).unwrap();
+            writeln!(text, "c p weight {lit} {} 0", WEIGHTS[random.usize(..WEIGHTS.len())])
+                .unwrap();
         }
     }
     Formula::parse(text).unwrap()
@@ -74,7 +82,8 @@ fn task(seed: u64) -> Formula {
 fn options(seed: u64, purpose: Purpose) -> Options {
     let mut random = fastrand::Rng::with_seed(seed ^ 0x55);
     let pass = Pass::ALL[random.usize(..Pass::ALL.len())];
-    let passes = [Passes::all(), Passes::all().without(pass), Passes::none().with(pass), Passes::none()];
+    let passes =
+        [Passes::all(), Passes::all().without(pass), Passes::none().with(pass), Passes::none()];
     let mut tunables = Tunables::default();
     for row in Tunables::ALL.iter().filter(|row| row.key.starts_with("count.")) {
         if random.u8(..4) == 0 {
@@ -131,13 +140,20 @@ fn a_samplers_models_match_one_to_one_with_their_weights() {
         let shown = expected.iter().fold(0, |bits, (row, _)| bits | row);
         let samples = weighted_models(&output);
         let support = samples.keys().fold(0, |bits, row| bits | row);
-        let is_listed = |var: &Var| formula.counting.statements.iter().all(|s| !matches!(s, Statement::List(_, vars) if !vars.contains(var)));
+        let is_listed = |var: &Var| {
+            formula
+                .counting
+                .statements
+                .iter()
+                .all(|s| !matches!(s, Statement::List(_, vars) if !vars.contains(var)))
+        };
         output.counting = Default::default();
         let whole: Vec<u32> = weighted_models(&output).into_keys().collect();
         let mut found = Vec::new();
         for (sample, weight) in samples {
             let row = whole.iter().find(|&row| row & support == sample).unwrap();
-            let lits = (1..=output.var_count as usize).map(|at| Var::from_index(at).lit(row >> at & 1 == 1));
+            let lits = (1..=output.var_count as usize)
+                .map(|at| Var::from_index(at).lit(row >> at & 1 == 1));
             let model = map.extend(&Answer::new(Verdict::True, lits.collect())).unwrap().assignment;
             let set = model.iter().filter(|lit| lit.is_positive() && is_listed(&lit.var()));
             let bits = set.fold(0, |bits, lit| bits | 1 << lit.var().number());
@@ -159,11 +175,14 @@ fn the_search_agrees_with_the_tables() {
         let (vars, reach) = (random.usize(20..60), random.usize(4..11));
         let mut clauses = Clauses::default();
         for at in 0..vars * random.usize(4..26) / 10 {
-            let mut near: Vec<usize> = (0..reach).map(|step| 1 + (at % (vars - reach + 1)) + step).collect();
+            let mut near: Vec<usize> =
+                (0..reach).map(|step| 1 + (at % (vars - reach + 1)) + step).collect();
             random.shuffle(&mut near[1..]);
             near.swap(1, random.usize(1..reach));
             let length = [2, 3, 3, 3, 3, 3, 3, 4][random.usize(..8)];
-            clauses.push(&Vec::from_iter(near[..length].iter().map(|&at| Var::from_index(at).lit(random.bool()))));
+            clauses.push(&Vec::from_iter(
+                near[..length].iter().map(|&at| Var::from_index(at).lit(random.bool())),
+            ));
         }
         // Every variable of a part occurs.
         for at in 1..vars - 1 {

@@ -229,11 +229,58 @@ pub extern "C" fn prejudge_failed(handle: Option<&mut Handle>, literal: i32) -> 
     guarded(handle, |handle| Ok(handle.is_in_core(literal))).map_or(0, c_int::from)
 }
 
+/// Counts only the distinct values of the variables given so, as a `c p show` line does. 0 adds none, and
+/// so asks for an empty projection if no other call follows.
+#[unsafe(no_mangle)]
+pub extern "C" fn prejudge_show(handle: Option<&mut Handle>, variable_or_zero: i32) -> c_int {
+    status(building(handle, |handle| handle.show(variable_or_zero)))
+}
+
+/// Gives a literal a weight in the count: a decimal such as "0.3", or a fraction such as "1/3".
+///
+/// # Safety
+/// The weight ends in a zero byte.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn prejudge_weigh(
+    handle: Option<&mut Handle>,
+    literal: i32,
+    weight: *const c_char,
+) -> c_int {
+    // SAFETY: the caller's promise.
+    status(building(handle, |handle| handle.weigh(literal, unsafe { text(weight) }?)))
+}
+
+/// Puts the exact count of the models in prejudge_report, as an integer or as a fraction such as "13/5".
+/// Gives PREJUDGE_TRUE, PREJUDGE_FALSE if there is no model, or PREJUDGE_UNKNOWN if it was ended early.
+///
+/// This call and the next four come before simplifying, and leave the formula as it is.
+#[unsafe(no_mangle)]
+pub extern "C" fn prejudge_count(handle: Option<&mut Handle>) -> c_int {
+    verdict_code(guarded(handle, Handle::count))
+}
+
+/// Writes the formula, simplified for a "counter" or a "sampler", to a file. A sampler's map goes to
+/// `map`, unless that is NULL. Gives the verdict.
+///
+/// # Safety
+/// Each string ends in a zero byte.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn prejudge_write_for(
+    handle: Option<&mut Handle>,
+    program: *const c_char,
+    path: *const c_char,
+    map: *const c_char,
+) -> c_int {
+    // SAFETY: the caller's promise.
+    verdict_code(guarded(handle, |handle| unsafe {
+        let map = (!map.is_null()).then(|| text(map)).transpose()?;
+        handle.write_for(text(program)?.parse()?, text(path)?, map)
+    }))
+}
+
 /// Checks a file with a proof, functions or a solver's answer, as `prejudge check` does. Gives the verdict
 /// that it establishes, PREJUDGE_UNKNOWN if the check was ended early, and PREJUDGE_ERROR if the file does
 /// not hold. Unless `lrat` is NULL, the needed part of a refutation is written there.
-///
-/// This call and the next two come before simplifying. The options time-limit and memory-limit hold.
 ///
 /// # Safety
 /// Each path ends in a zero byte.
@@ -269,7 +316,7 @@ pub unsafe extern "C" fn prejudge_consistency(
     verdict_code(guarded(handle, |handle| handle.consistency(unsafe { text(method) }?)))
 }
 
-/// What the last of those three calls found, or why it was ended early. It lasts until the next of them.
+/// What the last of those five calls found, or why it was ended early. It lasts until the next of them.
 #[unsafe(no_mangle)]
 pub extern "C" fn prejudge_report(handle: Option<&Handle>) -> *const c_char {
     handle.map_or(c"", Handle::report).as_ptr()

@@ -203,6 +203,25 @@ static void checks_and_methods_report_and_can_be_ended(void) {
   prejudge_release(handle);
 }
 
+static void models_are_counted(void) {
+  prejudge *handle = prejudge_init();
+  ADD(handle, 1, 2, 3, 0);
+  CHECK(prejudge_count(handle) == PREJUDGE_TRUE && strcmp(prejudge_report(handle), "7") == 0);
+  prejudge_show(handle, 1);
+  prejudge_show(handle, 2);
+  prejudge_weigh(handle, 1, "1/3");
+  prejudge_weigh(handle, -1, "2");
+  CHECK(prejudge_count(handle) == PREJUDGE_TRUE && strcmp(prejudge_report(handle), "14/3") == 0);
+  CHECK(prejudge_write_for(handle, "counter", "counted.cnf", NULL) == PREJUDGE_TRUE);
+  REFUSED(handle, prejudge_write_for(handle, "counter", "counted.cnf", "map"), "no map");
+  prejudge_release(handle);
+
+  handle = prejudge_init();
+  prejudge_read(handle, "counted.cnf");
+  CHECK(prejudge_count(handle) == PREJUDGE_TRUE && strcmp(prejudge_report(handle), "14/3") == 0);
+  prejudge_release(handle);
+}
+
 int main(void) {
   CHECK(strncmp(prejudge_signature(), "prejudge ", strlen("prejudge ")) == 0);
   clauses_are_walked_and_a_model_is_extended();
@@ -211,6 +230,7 @@ int main(void) {
   the_callback_ends_one_call_and_not_the_next();
   a_run_that_is_stopped_at_once_decides_nothing();
   a_proof_is_written();
+  models_are_counted();
   checks_and_methods_report_and_can_be_ended();
   wrong_use_is_an_error_with_its_cause();
   a_failure_in_building_the_formula_stays();

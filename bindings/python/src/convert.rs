@@ -137,6 +137,22 @@ impl Problem {
         Ok(Problem(Mutex::new(Some(formula.into()))))
     }
 
+    /// Adds a projection, unless that is `None`, and weights.
+    fn state(
+        &self,
+        show: Option<Bound<PyAny>>,
+        weights: Vec<(Bound<PyAny>, String)>,
+    ) -> PyResult<Problem> {
+        let mut problem = self.take()?;
+        if let Some(vars) = show {
+            problem.project(&variables(&vars, "show")?).map_err(exception)?;
+        }
+        for (lit, weight) in weights {
+            problem.weigh(literal(&lit, &|| "weights".into())?, &weight).map_err(exception)?;
+        }
+        Ok(Problem(Mutex::new(Some(problem))))
+    }
+
     /// Gives the problem, what was odd about its file, the variables that have names, and whether
     /// the file has numbers for names.
     #[staticmethod]

@@ -3,6 +3,7 @@
 
 mod calls;
 mod convert;
+mod counts;
 mod reports;
 mod settings;
 mod watch;
@@ -20,6 +21,8 @@ mod _native {
     use crate::calls::{Incremental, Models, solve};
     #[pymodule_export]
     use crate::convert::Problem;
+    #[pymodule_export]
+    use crate::counts::{Prepared, count};
     #[pymodule_export]
     use crate::reports::{analyze, check, consistency};
 

@@ -1,5 +1,6 @@
-"""The verdicts in a solver's output, in the forms of docs/formats.md."""
+"""The verdicts and counts in a solver's output, in the forms of docs/formats.md."""
 
+import math
 import re
 from pathlib import Path
 
@@ -14,6 +15,7 @@ _STATED: dict[Verdict, bytes] = {
 _LINES = {verdict: re.compile(rb"(?:%s)(?:[\s:]|$)" % form) for verdict, form in _STATED.items()}
 # CAQE's answer. As a comment, it counts only if no other line gives a verdict.
 _HINTS: dict[bytes, Verdict] = {b"c Satisfiable": "true", b"c Unsatisfiable": "false"}
+_COUNT = re.compile(rb"c s (neg|)log10-estimate (-inf|-?[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?)\s")
 # The first bytes of the lines that can hold a verdict. The output may be a large formula instead.
 _STARTS = b"srucSUI\x1b"
 
@@ -29,3 +31,20 @@ def verdicts(output: Path) -> set[Verdict]:
                 if line in _HINTS:
                     hinted.add(_HINTS[line])
     return stated or hinted
+
+
+def log10_count(output: Path) -> str | None:
+    """The logarithm of the count that a model counter printed, with `neg` before a negative's."""
+    found = None
+    with output.open("rb") as lines:
+        for line in lines:
+            if match := _COUNT.match(line):
+                found = (match[1] + match[2]).decode()
+    return found
+
+
+def counts_agree(first: str, second: str) -> bool:
+    """Counters round weighted counts, so only the leading digits are compared."""
+    sizes = (float(text.removeprefix("neg")) for text in (first, second))
+    is_close = math.isclose(*sizes, rel_tol=1e-9, abs_tol=1e-6)
+    return is_close and first.startswith("neg") == second.startswith("neg")

@@ -86,6 +86,7 @@ def _declare_run(parser: argparse.ArgumentParser) -> None:
         ("--check-time-limit", positive_float, "SECONDS", "per check", _DEFAULTS.check_time_limit),
     ):
         add(flag, type=kind, metavar=unit, help=f"{meaning} (default {default})")
+    add("--count", action="store_true", default=None, help="compare model counters, not solvers")
     add("--check", dest="checker", metavar="PREJUDGE", help="check certificates with this binary")
     add("-j", "--jobs", type=positive_int, metavar="N", help="runs at a time (default: the cores)")
     repeatable("--ssh", metavar="LOGIN", help="a host, as for parallel's --sshlogin")

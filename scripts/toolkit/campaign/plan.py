@@ -32,6 +32,8 @@ class Settings:
     # The prejudge that checks certificates, if they are to be checked.
     checker: str | None
     check_time_limit: float
+    # Whether a run is solved only by a count, and not by a verdict.
+    count: bool = False
 
 
 @dataclass

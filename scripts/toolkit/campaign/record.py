@@ -33,6 +33,8 @@ class Record:
     verdict: Verdict
     certificate: Certificate
     note: str
+    # Only a model counter gives one.
+    log10_count: str | None = None
 
     @property
     def wall_seconds(self) -> float:

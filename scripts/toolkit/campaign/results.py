@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
+from toolkit.campaign.answers import counts_agree
 from toolkit.campaign.plan import Job, Plan
 from toolkit.campaign.record import DECIDED, Record
 
@@ -38,6 +39,11 @@ class Results:
             self.faults.append(f"DISAGREEMENT on {name}: {said}")
             # With no known answer, nothing says who is right, so nobody scores.
             self._discredited.update(job for job, run in decided.items() if run.verdict != known)
+        counts = [(run.pipeline, run.log10_count) for run in decided.values() if run.log10_count]
+        if not all(counts_agree(count, counts[0][1]) for _, count in counts):
+            said = ", ".join(f"{who} says {count}" for who, count in counts)
+            self.faults.append(f"DISAGREEMENT on the logarithm of the count of {name}: {said}")
+            self._discredited.update(decided)
         for job, run in runs.items():
             if run.certificate == "rejected":
                 self.faults.append(f"BAD CERTIFICATE on {name} from {run.pipeline}: {run.note}")

@@ -9,7 +9,7 @@ _COLUMNS = (
     *("instance", "family", "pipeline", "verdict", "known_answer", "solved", "certificate"),
     *("wall_seconds", "cpu_seconds", "peak_mib", "stages_run", "first_stage_seconds"),
     *("bytes", "variables", "clauses", "output_variables", "output_clauses"),
-    *("versions", "host", "started", "note"),
+    *("versions", "host", "started", "note", "log10_count"),
 )
 
 
@@ -48,6 +48,7 @@ def render(results: Results) -> str:
                 as_text(run.host),
                 run.started,
                 as_text(run.note),
+                run.log10_count,
             ]
         )
     return text.getvalue()

@@ -44,9 +44,10 @@ def _convert(value: Any, kind: Any, place: str) -> Any:
     if isinstance(kind, type) and dataclasses.is_dataclass(kind) and isinstance(value, dict):
         fields = {}
         for field in dataclasses.fields(kind):
-            if field.name not in value:
+            if field.name in value:
+                fields[field.name] = _convert(value[field.name], field.type, f"{place}.{field.name}")
+            elif field.default is dataclasses.MISSING:
                 raise ValueError(f"{place}.{field.name} is missing")
-            fields[field.name] = _convert(value[field.name], field.type, f"{place}.{field.name}")
         return kind(**fields)
     if type(value) is kind or (kind is float and type(value) is int):
         return value

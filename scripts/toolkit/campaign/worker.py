@@ -90,6 +90,15 @@ def _run_stage(words: list[str], files: Files, settings: Settings, record: Recor
         )
     )
     record.verdict, record.note = _verdict(usage, files)
+    if settings.count and record.verdict in (*DECIDED, "unknown"):
+        # A preprocessor may know that there is a model, and still leave the count to the next stage.
+        record.log10_count = answers.log10_count(files.stdout)
+        if record.verdict == "false":
+            record.log10_count = "-inf"
+        elif record.log10_count is None:
+            record.verdict = "unknown"
+        elif record.verdict == "unknown":
+            record.verdict = "false" if record.log10_count == "-inf" else "true"
 
 
 def _version(program: Path, log: Path, settings: Settings) -> str | None:

@@ -1,6 +1,7 @@
 """The command line of scripts/differential."""
 
 import argparse
+import importlib.util
 import multiprocessing
 import re
 import resource
@@ -160,7 +161,7 @@ def _summarise(counts: Counter[str], passes: list[str], faults: int, is_replay: 
 
 def main() -> int:
     parser = argparse.ArgumentParser(
-        description="Test prejudge against CaDiCaL and DepQBF on random formulas and options.",
+        description="Test prejudge against CaDiCaL, DepQBF and Ganak on random cases.",
         formatter_class=argparse.ArgumentDefaultsHelpFormatter,
     )
     add = parser.add_argument
@@ -173,6 +174,8 @@ def main() -> int:
     arguments = parser.parse_args()
     prejudge = find_program(arguments.prejudge, "run `cargo build --release`, or give --prejudge")
     cadical, depqbf = (find_program(name, "install it") for name in ("cadical", "depqbf"))
+    if not importlib.util.find_spec("pyganak"):
+        raise ToolError("Ganak is missing: run `pip install -r scripts/requirements-dev.txt`")
     memory = "/dev/shm" if Path("/dev/shm").is_dir() else None
     with tempfile.TemporaryDirectory(prefix="differential-", dir=memory) as name:
         passes = _pass_names(prejudge)

@@ -20,6 +20,10 @@ _NOT_ASKED_WITH = ("--map", "--proof", "--binary-proof", "--freeze=all")
 Call = Callable[[str, list[str], tuple[int, ...]], spawn.Finished]
 
 
+def plain_options(case: Case) -> list[str]:
+    return ["-q", *(option for option in case.options if option not in _NOT_ASKED_WITH)]
+
+
 @dataclass
 class Questions:
     case: Case
@@ -32,10 +36,9 @@ class Questions:
         variables = sorted(random.sample(candidates, min(_MOST_VARIABLES, len(candidates))))
         if not variables:
             return False
-        options = ["-q", *(option for option in self.case.options if option not in _NOT_ASKED_WITH)]
         projected = self.oracle.scratch / "projected"
         projected.write_text(f"c p show {line(variables)}{self.case.text()}")
-        words = [*options, str(projected)]
+        words = [*plain_options(self.case), str(projected)]
         expected = self._projected_models(self.case.in_clauses(), variables)
         self._check_models(words, expected)
         self._check_count(words, len(expected))

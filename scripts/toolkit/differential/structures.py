@@ -1,7 +1,7 @@
 """Small true and false problems with domains, counts, parities or symmetries, numbered from 1."""
 
 from collections.abc import Callable
-from itertools import combinations
+from itertools import combinations, product
 from random import Random
 
 from toolkit.formula import Clause, Formula, xor_gate
@@ -39,6 +39,58 @@ def _at_most(formula: Formula, literals: Clause, most: int, counter: bool = Fals
         formula.clauses.append([-lit, more[0]])
         formula.clauses += [[-lit, -old, *more[at + 1 : at + 2]] for at, old in enumerate(digits)]
         digits = more
+
+
+def _totalizer(formula: Formula, literals: Clause) -> Clause:
+    """Digits, of which the one at place i is true if more than i literals are."""
+    if len(literals) <= 1:
+        return literals
+    halves = (literals[: len(literals) // 2], literals[len(literals) // 2 :])
+    left, right = ([0, *_totalizer(formula, half)] for half in halves)
+    digits = formula.fresh(len(literals))
+    for (i, a), (j, b) in product(enumerate(left), enumerate(right)):
+        formula.clauses += [[*(-lit for lit in (a, b) if lit), digits[i + j - 1]]] if i + j else []
+    return digits
+
+
+def _diagram(formula: Formula, terms: list[tuple[int, int]], most: int) -> None:
+    """A node for each partial sum of weights, which the true literals must keep within `most`."""
+    nodes = {0: 0}
+    for lit, weight in terms:
+        sums = {total + step for total in nodes for step in (0, weight) if total + step <= most}
+        after = dict(zip(sorted(sums), formula.fresh(len(sums)), strict=True))
+        for total, node in nodes.items():
+            here = [-node] if node else []
+            target = [after[total + weight]] if total + weight <= most else []
+            formula.clauses += [[*here, after[total]], [*here, -lit, *target]]
+        nodes = after
+
+
+def _packing(formula: Formula, random: Random) -> None:
+    """Items go into bins, whose capacities are written as an encoder would."""
+    bins, is_weighted = random.randint(2, 3), random.random() < 0.5
+    sizes = [random.randint(1, 4) if is_weighted else 1 for _ in range(random.randint(5, 7))]
+    most = (sum(sizes) + random.choice((-1, bins - 1))) // bins
+    rows = [formula.fresh(bins) for _ in sizes]
+    formula.clauses += rows
+    for column in map(list, zip(*rows, strict=True)):
+        if is_weighted:
+            _diagram(formula, list(zip(column, sizes, strict=True)), most)
+        else:
+            formula.clauses += [[-digit] for digit in _totalizer(formula, column)[most : most + 1]]
+
+
+def _coded_pigeons(formula: Formula, random: Random) -> None:
+    """Each pigeon's hole is a number in bits."""
+    holes = random.randint(3, 6)
+    rows = [formula.fresh((holes - 1).bit_length()) for _ in range(holes + random.randint(0, 1))]
+
+    def differs(row: list[int], hole: int) -> Clause:
+        return [-bit if hole >> at & 1 else bit for at, bit in enumerate(row)]
+
+    formula.clauses += [differs(row, hole) for row in rows for hole in range(holes, 1 << len(row))]
+    for (first, second), hole in product(combinations(rows, 2), range(holes)):
+        formula.clauses.append(differs(first, hole) + differs(second, hole))
 
 
 def _pigeons(formula: Formula, random: Random) -> None:
@@ -116,6 +168,8 @@ def _symmetric(formula: Formula, random: Random) -> None:
 
 _KINDS: list[Callable[[Formula, Random], None]] = [
     _pigeons,
+    _packing,
+    _coded_pigeons,
     _degrees,
     _colouring,
     _parities,

@@ -6,6 +6,7 @@ from pathlib import Path
 from random import Random
 
 from toolkit import spawn
+from toolkit.differential import counts as counting
 from toolkit.differential import functions, strict
 from toolkit.differential.case import Case, freezable
 from toolkit.differential.fault import STATUS, FaultError
@@ -18,6 +19,7 @@ _SOLVE_EVERY, _SOLVE_MOST = 8, 60
 # Questions take some thirty calls of a solver.
 _ASK_EVERY = 10
 _FUNCTIONS_EVERY = 3
+_COUNT_EVERY = 3
 
 
 def arguments(case: Case, folder: Path) -> list[str]:
@@ -85,6 +87,10 @@ class Trial:
         if self.case.seed % _ASK_EVERY == 1 and self.formula.variables <= _SOLVE_MOST:
             asked = Questions(self.case, self.oracle, self._call).ask()
             self.counts["models, counts and assumptions compared"] += asked
+        is_small_cnf = not self.formula.prefix and self.formula.variables <= _SOLVE_MOST
+        if is_small_cnf and self.case.seed % _COUNT_EVERY == 0:
+            counting.check(self.case, self.oracle, self._call)
+            self.counts["counts and samples compared"] += 1
 
     def _call(self, step: str, words: list[str], accepted: tuple[int, ...]) -> spawn.Finished:
         finished = spawn.run([self.prejudge, step, *words], self.seconds)

@@ -26,7 +26,9 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     let mut found: Vec<Lit> = Vec::new();
     // One candidate that is hard to settle must not hold up the others, so they go in ever smaller batches.
     let mut batch = candidates.len();
-    while !candidates.is_empty() && !budget.is_exhausted() {
+    let mut patience = super::support::patience(budget);
+    while let Some(began) = patience.begin(budget).filter(|_| !candidates.is_empty()) {
+        let known = found.len();
         let start = candidates.len() - batch.min(candidates.len());
         let against: Vec<Lit> = candidates[start..].iter().map(|&lit| !lit).collect();
         let steps = (budget.tunables().count_call + cost::LOOK_UP * store.var_count()) as u64;
@@ -45,6 +47,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
             None if against.len() == 1 => candidates.truncate(start),
             None => batch = against.len().div_ceil(8),
         }
+        patience.end(began, found.len() > known, budget);
     }
     found.extend(solver.constants());
     found.sort_unstable();

@@ -5,7 +5,7 @@
 //! still match those of the input one to one. Gates are tried first, and then Padoa's test: two models that
 //! agree on the support cannot differ on the variable.
 
-use crate::budget::{Budget, cost};
+use crate::budget::{Budget, Patience, cost};
 use crate::circuit::extraction::definitions;
 use crate::circuit::problem::Problem;
 use crate::count::{Ledger, Role};
@@ -16,6 +16,10 @@ use crate::store::Store;
 
 /// The memory that finding gates takes.
 const BYTES_PER_LITERAL: usize = 100;
+
+pub fn patience(budget: &Budget) -> Patience {
+    Patience::new(budget.left() / 100 * budget.tunables().count_patience as u64)
+}
 
 /// The variable under the user's number, as the ledger knows it.
 fn name(store: &Store, var: Var) -> Var {
@@ -107,10 +111,12 @@ pub fn by_padoa(store: &mut Store, budget: &mut Budget, ledger: &mut Ledger) {
     let Some(mut twins) = Twins::new(store, &is_shared, &candidates, budget) else { return };
     // The assumptions are a stack, so that each call can keep the trail of the last.
     let mut agreeing: Vec<Lit> = candidates.iter().map(|&var| twins.agreement(var)).collect();
-    while let Some((var, agreement)) =
-        candidates.pop().zip(agreeing.pop()).filter(|_| !budget.is_exhausted())
+    let mut patience = patience(budget);
+    while let Some((var, agreement)) = candidates.pop().zip(agreeing.pop())
+        && let Some(began) = patience.begin(budget)
     {
         let is_defined = twins.can_differ(var, &mut agreeing, budget) == Some(false);
+        patience.end(began, is_defined, budget);
         twins.solver.add_clause(&[agreement.negate_if(is_defined)]);
         if is_defined {
             define(store, ledger, var.lit(true));

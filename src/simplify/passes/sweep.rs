@@ -8,7 +8,7 @@
 use crate::budget::{Budget, Patience, cost};
 use crate::circuit::extraction::{Definition, STEPS_PER_LITERAL, definitions};
 use crate::circuit::problem::Problem;
-use crate::formula::{Clauses, FALSE, HashMap, Lit, TRUE, Var};
+use crate::formula::{Clauses, FALSE, HashMap, HashSet, Lit, TRUE, Var};
 use crate::sat::{LemmaStream, Solver, Workload};
 use crate::store::Store;
 use crate::structure::gates::GateFinder;
@@ -34,7 +34,10 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
         return;
     }
     let mut sweep = Sweep::new(&problem, &gates, store.is_proving(), budget);
-    let mut patience = Patience::new((tunables.gates_patience * literals) as u64);
+    if 100 * sweep.twin_count() < tunables.gates_twins * gates.len() {
+        return;
+    }
+    let mut patience = Patience::new(tunables.gates_patience as u64);
     for gate in &gates {
         let Some(began) = patience.begin(budget) else { break };
         let is_merged = sweep.place(gate.lit.var(), budget);
@@ -162,6 +165,14 @@ impl<'a> Sweep<'a> {
         self.by_hash.clear();
         let hashed = self.leaders.iter().rev().map(|&var| (self.signatures[var.index()].1, var));
         self.by_hash.extend(hashed);
+    }
+
+    /// The nodes that seem to equal another, and not to be constant. A miter has many.
+    fn twin_count(&self) -> usize {
+        let hash = |var: Var| self.signatures[var.index()].1;
+        let hashes = self.gates.iter().map(|gate| hash(gate.lit.var()));
+        let hashes: Vec<u64> = hashes.filter(|&own| own != hash(TRUE.var())).collect();
+        hashes.len() - hashes.iter().collect::<HashSet<_>>().len()
     }
 
     /// Merges a node with an earlier one, or else makes it a leader. Returns whether it was merged.

@@ -23,11 +23,11 @@ const OPENING: &Plan = &[
     (SWEEP, |t| t.cnf_sweep),
     (TWINS, |t| t.cnf_tighten),
     (GUARDS, |t| t.cnf_tighten),
+    (CIRCUIT, |t| t.cnf_circuit),
     (PARITY, |t| t.cnf_parity),
     (COUNTING, |t| t.cnf_counting),
     (SUMS, |t| t.cnf_sums),
     (SAT, |t| t.cnf_sat),
-    (CIRCUIT, |t| t.cnf_circuit),
     (BREAK_SYMMETRY, |t| t.cnf_symmetry),
     (HIDDEN_SYMMETRY, |t| t.cnf_hidden_symmetry),
     (PEEK_AT_VALUES, |t| t.cnf_peek_values),
@@ -70,15 +70,10 @@ impl Schedule<'_, '_, '_> {
         self.runner.run(Pass::Walk, steps, walk::sweep)
     }
 
-    /// Merging nodes writes out the exclusive ors that were built from other gates.
+    /// This comes before `parity`, whose equalities can hide which way a gate runs.
     fn sweep_circuit(&mut self, steps: u64) -> bool {
         self.equivalence_due = 0;
-        let changed = self.runner.run(Pass::Gates, steps, sweep::run);
-        if changed {
-            self.cheap();
-            self.follow(&[(LATE_PARITY, |t| t.cnf_parity)]);
-        }
-        changed
+        self.runner.run(Pass::Gates, steps, sweep::run)
     }
 
     fn break_symmetry(&mut self, steps: u64) -> bool {

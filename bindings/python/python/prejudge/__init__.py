@@ -18,6 +18,7 @@ from types import MappingProxyType
 from typing import Any, Unpack
 
 from prejudge import _native
+from prejudge._counts import Prepared, count, simplify_for
 from prejudge._inputs import Formula, Prefix, prepare, read
 from prejudge._names import Literals, Names
 from prejudge._options import Limits, Options, Path, only_limits
@@ -31,12 +32,15 @@ __all__ = [
     "Consistency",
     "Limits",
     "Options",
+    "Prepared",
     "Simplified",
     "analyze",
     "check",
     "consistency",
+    "count",
     "models",
     "simplify",
+    "simplify_for",
     "solve",
 ]
 

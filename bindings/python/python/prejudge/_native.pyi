@@ -6,10 +6,12 @@ from prejudge._options import Path, Settings
 __all__ = [
     "Incremental",
     "Models",
+    "Prepared",
     "Problem",
     "analyze",
     "check",
     "consistency",
+    "count",
     "passes",
     "run_command",
     "solve",
@@ -31,6 +33,15 @@ class Problem:
     def of_file(
         path: Path, names: bool, relaxed: bool, qbf: bool, memory_limit: int | None
     ) -> tuple[Problem, str | None, list[tuple[str, int]], bool]: ...
+    def state(self, show: _Numbers | None, weights: Sequence[tuple[int, str]]) -> Problem: ...
+
+@final
+class Prepared:
+    def __new__(cls, problem: Problem, program: str, settings: Settings) -> Self: ...
+    def clauses(self) -> list[list[int]]: ...
+    def variables(self) -> tuple[int, list[int] | None]: ...
+    def extend(self, sample: _Numbers) -> list[int]: ...
+    def write(self, path: Path) -> None: ...
 
 @final
 class Incremental:
@@ -51,6 +62,7 @@ class Models:
     def is_complete(self) -> bool: ...
 
 def solve(problem: Problem, settings: Settings) -> tuple[_Reply, str, bool]: ...
+def count(problem: Problem, settings: Settings) -> tuple[bool, bool, list[bytes]]: ...
 def check(
     problem: Problem, certificate: Path, result: Problem | None, lrat: Path | None, settings: Settings
 ) -> tuple[bool, bool | None, str]: ...

@@ -1,11 +1,12 @@
 //! What a C caller has said so far, and what it can ask for.
 
+mod reports;
+
 use std::ffi::{CStr, CString};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use prejudge::{
-    Answer, Bounds, ConsistencyOptions, Error, Formula, Freeze, Hooks, Incremental, Lit, Method,
-    Output, Problem, Quantifier, Source, Var, Verdict,
+    Answer, Formula, Freeze, Hooks, Incremental, Lit, Output, Problem, Quantifier, Var, Verdict,
 };
 
 use crate::options::Settings;
@@ -49,6 +50,8 @@ struct Input {
     matrix: Formula,
     prefix: Vec<(Quantifier, Var)>,
     frozen: Vec<Var>,
+    shown: Option<Vec<Var>>,
+    weights: Vec<(Lit, String)>,
 }
 
 /// The simplified formula, also in the lists that C gets to see.
@@ -148,6 +151,17 @@ impl Handle {
         Ok(())
     }
 
+    pub(crate) fn show(&mut self, number: i32) -> Outcome<()> {
+        let var = (number != 0).then(|| variable(number)).transpose()?;
+        self.input()?.shown.get_or_insert_default().extend(var);
+        Ok(())
+    }
+
+    pub(crate) fn weigh(&mut self, number: i32, weight: &str) -> Outcome<()> {
+        self.input()?.weights.push((literal(number)?, weight.to_owned()));
+        Ok(())
+    }
+
     pub(crate) fn assume(&mut self, number: i32) -> Outcome<()> {
         self.assumptions.push(literal(number)?);
         Ok(())
@@ -179,69 +193,6 @@ impl Handle {
         let verdict = solver.simplified().verdict;
         (self.stage, self.is_broken) = (Stage::Ready(Box::new(Ready::new(solver))), false);
         Ok(verdict)
-    }
-
-    pub(crate) fn report(&self) -> &CStr {
-        &self.report
-    }
-
-    /// Runs a call on the formula as it was given, within the limits of the options, and keeps its report.
-    fn examine(
-        &mut self,
-        call: impl FnOnce(&Problem, &Bounds) -> prejudge::Result<(Verdict, String)> + Send,
-    ) -> Outcome<Verdict> {
-        self.report = CString::default();
-        self.ensure_closed()?;
-        let problem = self.input()?.clone().into_problem()?;
-        let (options, mut bounds) = (&self.settings.options.simplify, Bounds::default());
-        (bounds.time_limit, bounds.memory_limit) = (options.time_limit, options.memory_limit);
-        let work = || call(&problem, &bounds);
-        let (verdict, report) = match bounds.cancel.watch(asking(&mut self.terminate), work) {
-            Err(Error::Stopped(cause)) => (Verdict::Unknown, cause),
-            outcome => outcome?,
-        };
-        self.report = CString::new(report.replace('\0', "\\0"))?;
-        Ok(verdict)
-    }
-
-    pub(crate) fn check(&mut self, certificate: &str, lrat: Option<&str>) -> Outcome<Verdict> {
-        let mut has_failed = false;
-        let verdict = self.examine(|problem, bounds| {
-            let (certificate, mut lrat) =
-                (Source::open(certificate)?, lrat.map(Output::create).transpose()?);
-            let checked = match &mut lrat {
-                Some(file) => prejudge::trim_within(problem, certificate, file, bounds)?,
-                None => prejudge::check_within(problem, certificate, None, bounds)?,
-            };
-            has_failed = !checked.verified;
-            Output::commit_all(lrat.filter(|_| checked.verified))?;
-            Ok((checked.verdict, checked.explanation))
-        })?;
-        if has_failed { Err(self.report.to_string_lossy().into()) } else { Ok(verdict) }
-    }
-
-    pub(crate) fn analyze(&mut self) -> Outcome<bool> {
-        let mut is_over = false;
-        self.examine(|problem, bounds| {
-            let analysis = prejudge::analyze_within(problem, bounds)?;
-            is_over = true;
-            Ok((Verdict::Unknown, analysis.to_string()))
-        })?;
-        Ok(is_over)
-    }
-
-    pub(crate) fn consistency(&mut self, method: &str) -> Outcome<Verdict> {
-        let known = Method::ALL.iter().find(|known| known.name() == method);
-        let mut options = ConsistencyOptions::new(*known.ok_or("there is no such method")?);
-        let given = &self.settings.options.simplify;
-        options.k = given.k.filter(|_| options.method.default_k().is_some()).map(|k| k as usize);
-        options.threads = given.threads;
-        self.examine(|problem, bounds| {
-            (options.time_limit, options.cancel) = (bounds.time_limit, bounds.cancel.clone());
-            options.memory_limit = bounds.memory_limit.unwrap_or(options.memory_limit);
-            prejudge::consistency(problem, &options)
-                .map(|found| (found.verdict(), found.to_string()))
-        })
     }
 
     pub(crate) fn output_variable(&mut self, number: i32) -> Outcome<i32> {
@@ -286,8 +237,16 @@ impl Handle {
 }
 
 impl Input {
-    fn into_problem(self) -> Outcome<Problem> {
-        let Input { file, mut matrix, prefix, frozen } = self;
+    fn into_problem(mut self) -> Outcome<Problem> {
+        let (shown, weights) = (self.shown.take(), std::mem::take(&mut self.weights));
+        let mut problem = self.into_plain_problem()?;
+        shown.iter().try_for_each(|vars| problem.project(vars))?;
+        weights.iter().try_for_each(|(lit, weight)| problem.weigh(*lit, weight))?;
+        Ok(problem)
+    }
+
+    fn into_plain_problem(self) -> Outcome<Problem> {
+        let Input { file, mut matrix, prefix, frozen, .. } = self;
         if let Some(problem) = file {
             if matrix.clauses().len() > 0 || !prefix.is_empty() {
                 return Err("a formula from a file takes no more clauses or quantifiers".into());
