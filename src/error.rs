@@ -85,6 +85,22 @@ impl Error {
         Error::Syntax { name: name.to_string(), line, column, message: message.into() }
     }
 
+    /// A syntax error at this byte of a text.
+    pub(crate) fn at_offset(
+        name: &str,
+        text: &str,
+        offset: usize,
+        message: impl Into<String>,
+    ) -> Error {
+        let before = &text.as_bytes()[..offset.min(text.len())];
+        let ends_line = |at: &usize| {
+            before[*at] == b'\n' || (before[*at] == b'\r' && before.get(at + 1) != Some(&b'\n'))
+        };
+        let (lines, start) =
+            (0..before.len()).filter(ends_line).fold((1, 0), |(lines, _), at| (lines + 1, at + 1));
+        Error::syntax(name, lines, (before.len() - start + 1) as u64, message)
+    }
+
     pub(crate) fn invalid(message: impl Into<String>) -> Error {
         Error::Invalid(message.into())
     }

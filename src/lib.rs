@@ -80,8 +80,11 @@ mod circuit;
 mod cli;
 mod consistency;
 mod count;
+#[cfg_attr(not(feature = "xcsp3"), allow(dead_code, reason = "only its reader makes a model"))]
+mod csp;
 mod diagram;
 mod elimination;
+mod encoding;
 mod error;
 mod format;
 mod formula;

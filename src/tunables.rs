@@ -350,6 +350,10 @@ tunables! {
         "A part goes straight to tables if they have at most this many entries for each variable"
     count_tree "count.tree" 100, 0..=MANY,
         "In the choice of a variable to branch on, a tree decomposition has this weight"
+    csp_peek "csp.peek" 60, 0..=UNITS,
+        "Arc consistency and peeks on a constraint problem may take this many million steps"
+    csp_judge "csp.judge" 20, 0..=UNITS,
+        "Judgements on a constraint problem may take this many million steps"
     refine_short "refine.short" 8, 0..=UNITS,
         "The short race of the QBF procedures may take this many million steps"
     refine_simplified "refine.simplified" 4, 0..=UNITS,

@@ -49,7 +49,13 @@ pub fn analyze_within(problem: &Problem, bounds: &Bounds) -> Result<Analysis> {
     limits.ensure_time_until(DONE)?;
     let structure = problem.as_formula().map(|formula| structure::count(formula, &limits));
     limits.ensure_time_until(DONE)?;
-    let facts = analysis::analyze(&problem.to_instance(), &limits);
+    let (instance, left_out) = problem.to_instance(&limits);
+    let mut facts = analysis::analyze(&instance, &limits);
+    if left_out > 0 {
+        // The widths hold all the same, since they depend on the scopes alone.
+        (facts.decided_by, facts.boolean) = (Vec::new(), None);
+        (facts.ac_decides_language, facts.slice_semilattice) = (None, None);
+    }
     limits.ensure_time_until(DONE)?;
     Ok(Analysis { version: VERSION, facts, structure })
 }

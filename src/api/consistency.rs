@@ -10,7 +10,7 @@ use crate::budget::{Cancel, Stop};
 use crate::consistency::{self as methods, DEFAULT_MEMORY_MIB, Method, Outcome};
 use crate::error::{Error, Result};
 use crate::format::solution;
-use crate::format::structured::{self, judgement, names};
+use crate::format::structured::{self, judgement, legend, names};
 use crate::formula::{Answer, Formula, Lit, Var, Verdict};
 use crate::qcsp::proof::Form;
 use crate::qcsp::{Instance, Value, Variable};
@@ -61,7 +61,10 @@ impl ConsistencyOptions {
 pub struct Consistency<'a> {
     /// The problem, if it is in clauses.
     formula: Option<&'a Formula>,
+    problem: &'a Problem,
     instance: Cow<'a, Instance>,
+    /// The constraints that were too large to tabulate, which the method did not see.
+    left_out: usize,
     options: methods::Options,
     outcome: Outcome,
     stopped: Option<Stop>,
@@ -98,7 +101,8 @@ pub fn consistency<'a>(
     }
     let (time_limit, cancel) = (options.time_limit, options.cancel.clone());
     let limits = Bounds { time_limit, cancel, ..Bounds::default() }.options().limits();
-    let (instance, defaults) = (problem.to_instance(), methods::Options::new(options.method));
+    let ((instance, left_out), defaults) =
+        (problem.to_instance(&limits), methods::Options::new(options.method));
     let natural = || if instance.is_clausal() { Form::Clause } else { Form::Constraint };
     let options = methods::Options {
         k: options.k.unwrap_or(defaults.k),
@@ -108,12 +112,23 @@ pub fn consistency<'a>(
         tighten: options.tighten,
         ..defaults
     };
-    let (outcome, stopped) = match methods::run_within(&instance, &options, &limits) {
+    let (mut outcome, stopped) = match methods::run_within(&instance, &options, &limits) {
         // A method that is stopped at any point may have seen only a part of what it looks at.
         _ if limits.stopped().is_some() => (Outcome::unknown(), limits.stopped()),
         outcome => (outcome?, None),
     };
-    Ok(Consistency { formula: problem.as_formula(), instance, options, outcome, stopped })
+    if left_out > 0 && outcome.verdict == Verdict::True {
+        outcome = Outcome { nogoods: outcome.nogoods, ..Outcome::unknown() };
+    }
+    Ok(Consistency {
+        formula: problem.as_formula(),
+        problem,
+        left_out,
+        instance,
+        options,
+        outcome,
+        stopped,
+    })
 }
 
 impl Consistency<'_> {
@@ -153,13 +168,20 @@ impl Consistency<'_> {
         judgement::write(&self.instance, proof?, writer)
     }
 
-    /// Writes the problem with what was derived: as QCSP, unless it is DIMACS or QDIMACS.
+    /// Writes the problem with what was derived: in its own format, but QCIR as QCSP, and OPB and KNF as DIMACS.
     ///
     /// # Errors
     /// If that was not [asked for](ConsistencyOptions::tighten), or the writer fails.
     pub fn write_tightened(&self, writer: &mut dyn Write) -> io::Result<()> {
         if !self.options.tighten {
             return Err(io::Error::other("the option `tighten` was not set"));
+        }
+        if let Some(document) = self.problem.as_document() {
+            return document.write_tightened(
+                &self.outcome.nogoods,
+                self.verdict() == Verdict::False,
+                writer,
+            );
         }
         match self.formula {
             Some(formula) => {
@@ -176,6 +198,15 @@ impl Consistency<'_> {
     pub fn write_answer(&self, writer: &mut dyn Write) -> io::Result<()> {
         let (outcome, sentence) = (&self.outcome, &self.instance.sentence);
         let mut answer = Answer::new(outcome.verdict, Vec::new());
+        if self.problem.as_document().is_some() {
+            solution::write_verdict(outcome.verdict, None, writer)?;
+            let has_values = self.values().next().is_some();
+            return if has_values {
+                legend::write_instantiation(self.values(), writer)
+            } else {
+                Ok(())
+            };
+        }
         let size = match self.formula {
             Some(formula) if formula.is_quantified() => {
                 (formula.var_count(), formula.clauses().len() as u64)
@@ -184,7 +215,12 @@ impl Consistency<'_> {
             Some(formula) => {
                 let is_own = |lit: &Lit| lit.var().number() <= formula.own_var_count();
                 answer.assignment.extend(self.literals(&outcome.assignment).filter(is_own));
-                return solution::write(&answer, None, writer);
+                let lines = self.problem.names();
+                if lines.is_empty() {
+                    return solution::write(&answer, None, writer);
+                }
+                solution::write_verdict(answer.verdict, None, writer)?;
+                return legend::Names::parse(&lines).write(&answer, writer);
             }
             None => (sentence.variables().len() as u32, sentence.atoms().count() as u64),
         };
@@ -240,6 +276,13 @@ impl fmt::Display for Consistency<'_> {
                 write!(out, ": consistent; don't know whether the input is true")
             }
         }?;
+        if self.left_out > 0 {
+            write!(
+                out,
+                "; {} constraints were too large to tabulate, and left out",
+                self.left_out
+            )?;
+        }
         match &outcome.proof {
             Some(proof) => write!(out, "; wrote {}", proof.describe(&instance.sentence)),
             None if options.proof.is_some() => write!(out, "; there is no refutation to write"),

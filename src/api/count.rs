@@ -10,6 +10,7 @@ use super::{Problem, SolveOptions, solve};
 use crate::count::number;
 use crate::count::printed::Printed;
 use crate::error::{Error, Result};
+use crate::format::structured::legend::{Form, Names};
 use crate::formula::{Formula, ListKind, Lit, Statement, Var, Verdict};
 use crate::outside::SolverCommand;
 use crate::simplify::{Freeze, Hooks, Options, Purpose, Stats, simplify_counted};
@@ -126,7 +127,9 @@ pub fn count(
     hooks: Hooks<'_>,
 ) -> Result<Counted> {
     let (start, limits) = (Instant::now(), options.simplify.limits());
-    let (formula, _) = problem.into().translated(&options.simplify)?.into_parts()?;
+    let (mut formula, names) =
+        problem.into().translated_for(&options.simplify, &hooks)?.into_parts()?;
+    count_by_names(&mut formula, &names)?;
     let original = formula.counting.has_weights().then(|| formula.clone());
     let (purpose, to_the_end) = (Purpose::Counter, options.counter.is_none());
     let inner = Options {
@@ -164,8 +167,21 @@ pub fn count(
         }
     };
     let count = count.filter(|_| verdict != Verdict::Unknown).map(Count);
-    let (is_projected, is_weighted) = (ledger.is_projected(), ledger.is_weighted);
+    let (is_projected, is_weighted) =
+        (ledger.is_projected() && names.is_empty(), ledger.is_weighted);
     Ok(Counted { verdict, count, is_projected, is_weighted, is_exact, stats: simplified.stats })
+}
+
+/// Has a translation count the values of its input's variables, and not the Booleans behind them.
+pub(super) fn count_by_names(formula: &mut Formula, lines: &[String]) -> Result<()> {
+    let names = Names::parse(lines);
+    // The input's own variables define all others of OPB.
+    if !lines.is_empty() && names.form != Form::Opb && !formula.has_universals() {
+        names.disambiguate(formula)?;
+        (formula.quantified, formula.prefix) = (false, Vec::new());
+        formula.counting.push(Statement::List(ListKind::Show, names.vars().collect()), 0);
+    }
+    Ok(())
 }
 
 impl fmt::Display for Counted {

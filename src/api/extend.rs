@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use crate::budget::Limits;
 use crate::certify::Map;
 use crate::error::{Error, Result};
-use crate::format::structured::names::Names;
+use crate::format::structured::legend::{Form, Names};
 use crate::format::{Source, solution};
 use crate::formula::{Answer, Label, Lit, Var, Verdict, is_listable};
 use crate::sat::{Kept, Reply};
@@ -143,7 +143,16 @@ impl Map {
             solution::write_values(model, writer)?;
             return self.write_named_values(model, writer);
         }
-        writeln!(writer, "v {}", [self.spell(model), vec!["0".into()]].concat().join(" "))
+        let names = Names::parse(&self.names);
+        // A frozen gate of a circuit has no name, and goes by its number.
+        if names.form == Form::Plain && names.booleans().count() == names.variables.len() {
+            return writeln!(
+                writer,
+                "v {}",
+                [self.spell(model), vec!["0".into()]].concat().join(" ")
+            );
+        }
+        names.write_values(model, true, writer)
     }
 
     /// Writes the assumptions that are to blame, if there are any.
@@ -171,7 +180,7 @@ impl Map {
     }
 
     fn qbf_size(&self) -> Option<(u32, u64)> {
-        self.is_quantified().then(|| self.original_size())
+        (self.is_quantified() && Form::of(&self.names) == Form::Plain).then(|| self.original_size())
     }
 
     /// The names that comments gave to a variable.

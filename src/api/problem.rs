@@ -2,17 +2,20 @@
 
 use std::borrow::Cow;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Instant;
 
+use crate::budget::Limits;
+use crate::csp::Document;
 use crate::error::Result;
-use crate::format::dimacs::{self, Reading};
-use crate::format::structured::names::Names;
-use crate::format::{Source, structured};
+use crate::format::dimacs::{self, Foreign, Reading};
+use crate::format::structured::legend::Names;
+use crate::format::{Source, opb, structured};
 use crate::formula::{Formula, Label, Var};
 use crate::qcsp::{Guard, Instance};
-use crate::simplify::{Hooks, Options, Simplified, simplify_with};
+use crate::simplify::{Hooks, Options, Pass, Purpose, Simplified, simplify_with};
 
-/// An input as it was written: in DIMACS, QDIMACS, QCIR or QCSP, which is known by its content.
+/// An input as it was written: in DIMACS, QDIMACS, QCIR, QCSP, XCSP3, OPB or KNF, which is known by its content.
 ///
 /// ```
 /// use prejudge::{Hooks, Options, Problem, Verdict};
@@ -31,14 +34,18 @@ pub struct Problem {
 
 #[derive(Clone, Debug)]
 enum Content {
-    Clauses(Formula),
+    /// For OPB, with the lines of [`Problem::names`].
+    Clauses(Formula, Vec<String>),
     /// With its translation to clauses, once a run has made that within its limits.
     Sentence(Instance, Option<Box<Formula>>),
+    /// Likewise, and with the pass that refuted it before that, if one did.
+    #[cfg_attr(not(feature = "xcsp3"), allow(dead_code, reason = "only its reader makes one"))]
+    Constraints(Arc<Document>, Option<Box<Formula>>, Option<Pass>),
 }
 
 impl From<Formula> for Problem {
     fn from(formula: Formula) -> Problem {
-        Problem { content: Content::Clauses(formula), warning: None }
+        Problem { content: Content::Clauses(formula, Vec::new()), warning: None }
     }
 }
 
@@ -79,9 +86,30 @@ impl Problem {
             let (instance, warning) = structured::read_within(source, guard)?;
             return Ok(Problem { content: Content::Sentence(instance, None), warning });
         }
+        let named = Foreign::of_name(source.name());
+        let head = source.peek()?;
+        let is_clausal =
+            head.trim_ascii_start().starts_with(b"p ") || head.trim_ascii_start().starts_with(b"c");
+        match Foreign::of_opening(head)
+            .or(named.filter(|&named| named == Foreign::Opb && !is_clausal))
+        {
+            #[cfg(feature = "xcsp3")]
+            Some(Foreign::Xcsp) => {
+                let document = Arc::new(crate::format::xcsp::read(source, guard)?);
+                return Ok(Problem {
+                    content: Content::Constraints(document, None, None),
+                    warning: None,
+                });
+            }
+            Some(Foreign::Opb) if cfg!(feature = "opb") => {
+                let (formula, names) = opb::read(source, how.relaxed, guard)?;
+                return Ok(Problem { content: Content::Clauses(formula, names), warning: None });
+            }
+            _ => {}
+        }
         let (mut formula, warning) = dimacs::read_within(source, how, guard)?;
         formula.quantified |= how.quantified;
-        Ok(Problem { content: Content::Clauses(formula), warning })
+        Ok(Problem { content: Content::Clauses(formula, Vec::new()), warning })
     }
 
     /// The same problem, with its translation to clauses made within the limits of these options.
@@ -89,10 +117,30 @@ impl Problem {
         self.translated_within(&mut Guard::new("the input", options.limits()))
     }
 
+    /// Like [`Problem::translated`], but a constraint problem is tightened first, unless a proof has to start
+    /// from its plain encoding.
+    pub(super) fn translated_for(mut self, options: &Options, hooks: &Hooks) -> Result<Problem> {
+        if let Content::Constraints(document, translation @ None, refuter) = &mut self.content
+            && hooks.proof.is_none()
+        {
+            let (formula, pass) = document
+                .model
+                .to_tight_formula(options, &mut Guard::new("the input", options.limits()))?;
+            (*translation, *refuter) = (Some(Box::new(formula)), pass);
+        }
+        self.translated(options)
+    }
+
     /// Like [`Problem::translated`], under limits that already run.
     pub(crate) fn translated_within(mut self, guard: &mut Guard) -> Result<Problem> {
-        if let Content::Sentence(instance, translation @ None) = &mut self.content {
-            *translation = Some(Box::new(instance.to_formula_within(guard)?));
+        match &mut self.content {
+            Content::Sentence(instance, translation @ None) => {
+                *translation = Some(Box::new(instance.to_formula_within(guard)?))
+            }
+            Content::Constraints(document, translation @ None, _) => {
+                *translation = Some(Box::new(document.model.to_formula(guard)?))
+            }
+            _ => {}
         }
         Ok(self)
     }
@@ -102,23 +150,29 @@ impl Problem {
         self.warning.as_deref()
     }
 
-    /// The problem in clauses. QCIR and QCSP are translated to a QBF with the same truth value.
+    /// The problem in clauses. QCIR and QCSP are translated to a QBF with the same truth value, and XCSP3 is in its plain encoding.
     ///
     /// # Errors
     /// If a sort is infinite, or the translation is too large.
     pub fn to_formula(&self) -> Result<Cow<'_, Formula>> {
         match &self.content {
-            Content::Clauses(formula) => Ok(Cow::Borrowed(formula)),
-            Content::Sentence(_, Some(formula)) => Ok(Cow::Borrowed(formula)),
+            Content::Clauses(formula, _) => Ok(Cow::Borrowed(formula)),
+            Content::Sentence(_, Some(formula)) | Content::Constraints(_, Some(formula), _) => {
+                Ok(Cow::Borrowed(formula))
+            }
             Content::Sentence(instance, None) => instance.to_formula().map(Cow::Owned),
+            Content::Constraints(document, ..) => {
+                document.model.to_formula(&mut Guard::default()).map(Cow::Owned)
+            }
         }
     }
 
-    /// The number of variables in [`Problem::to_formula`].
+    /// The number of variables in [`Problem::to_formula`]. For XCSP3, it is of those that stand for its own.
     pub fn var_count(&self) -> u32 {
         match &self.content {
-            Content::Clauses(formula) => formula.var_count(),
+            Content::Clauses(formula, _) => formula.var_count(),
             Content::Sentence(instance, _) => instance.bit_starts().pop().unwrap_or(0),
+            Content::Constraints(document, ..) => document.model.own_booleans(),
         }
     }
 
@@ -137,14 +191,14 @@ impl Problem {
     /// ```
     pub fn var_names(&self) -> Vec<(Var, String)> {
         match &self.content {
-            Content::Clauses(formula) => {
+            Content::Clauses(formula, lines) if lines.is_empty() => {
                 let signed = |Label { name, is_positive }: &Label| match is_positive {
                     true => name.clone(),
                     false => format!("-{name}"),
                 };
                 formula.names.iter().map(|name| (name.var, signed(&name.text))).collect()
             }
-            Content::Sentence(..) => {
+            _ => {
                 let lines = self.names();
                 Names::parse(&lines).booleans().map(|(var, name)| (var, name.to_owned())).collect()
             }
@@ -173,47 +227,67 @@ impl Problem {
     /// QCSP has been translated.
     pub fn simplify(self, options: &Options, hooks: Hooks<'_>) -> Result<Simplified> {
         let start = Instant::now();
-        let (formula, names) = self.translated(options)?.into_parts()?;
-        simplify_named(formula, names, &options.since(start), hooks)
+        let problem = self.translated_for(options, &hooks)?;
+        let refuter =
+            if let Content::Constraints(.., refuter) = problem.content { refuter } else { None };
+        let (mut formula, names) = problem.into_parts()?;
+        if options.purpose != Purpose::Solver {
+            super::count::count_by_names(&mut formula, &names)?;
+        }
+        let mut simplified = simplify_named(formula, names, &options.since(start), hooks)?;
+        simplified.stats.decided_by = refuter.or(simplified.stats.decided_by);
+        Ok(simplified)
     }
 
     /// The clauses, and [`Problem::names`].
     pub(super) fn into_parts(self) -> Result<(Formula, Vec<String>)> {
         let names = self.names();
         match self.content {
-            Content::Clauses(formula) => Ok((formula, names)),
-            Content::Sentence(_, Some(formula)) => Ok((*formula, names)),
-            Content::Sentence(instance, None) => Ok((instance.to_formula()?, names)),
+            Content::Clauses(formula, _) => Ok((formula, names)),
+            Content::Sentence(_, Some(formula)) | Content::Constraints(_, Some(formula), _) => {
+                Ok((*formula, names))
+            }
+            _ => Ok((self.to_formula()?.into_owned(), names)),
         }
     }
 
     /// Lines that tie variables to the user's names, for a map to keep. Empty for DIMACS.
     pub(super) fn names(&self) -> Vec<String> {
         match &self.content {
-            Content::Clauses(_) => Vec::new(),
+            Content::Clauses(_, lines) => lines.clone(),
+            Content::Constraints(document, ..) => document.model.names(),
             Content::Sentence(instance, _) => structured::names::lines(instance),
         }
     }
 
-    /// The formula, if the input is DIMACS or QDIMACS.
+    /// The formula, if reading has already made clauses of the input.
     pub(super) fn as_formula(&self) -> Option<&Formula> {
         match &self.content {
-            Content::Clauses(formula) => Some(formula),
-            Content::Sentence(..) => None,
+            Content::Clauses(formula, _) => Some(formula),
+            _ => None,
         }
     }
 
     pub(super) fn as_formula_mut(&mut self) -> Option<&mut Formula> {
         match &mut self.content {
-            Content::Clauses(formula) => Some(formula),
+            Content::Clauses(formula, _) => Some(formula),
             _ => None,
         }
     }
 
-    pub(super) fn to_instance(&self) -> Cow<'_, Instance> {
+    pub(crate) fn as_document(&self) -> Option<&Document> {
+        if let Content::Constraints(document, ..) = &self.content { Some(document) } else { None }
+    }
+
+    /// Also gives the number of constraints that are too large to tabulate, whose atoms allow everything.
+    pub(super) fn to_instance(&self, limits: &Limits) -> (Cow<'_, Instance>, usize) {
         match &self.content {
-            Content::Clauses(formula) => Cow::Owned(Instance::from_formula(formula)),
-            Content::Sentence(instance, _) => Cow::Borrowed(instance),
+            Content::Clauses(formula, _) => (Cow::Owned(Instance::from_formula(formula)), 0),
+            Content::Sentence(instance, _) => (Cow::Borrowed(instance), 0),
+            Content::Constraints(document, ..) => {
+                let (instance, left_out) = document.model.to_instance(limits);
+                (Cow::Owned(instance), left_out)
+            }
         }
     }
 }

@@ -62,7 +62,7 @@ impl Translation<'_> {
 /// If the layout needs clauses, and the problem is QCIR or QCSP.
 pub fn translate(problem: &Problem, layout: Layout) -> Result<Translation<'_>> {
     let instance = match (layout, problem.as_formula()) {
-        (Layout::AsWritten, _) => problem.to_instance(),
+        (Layout::AsWritten, _) => whole_instance(problem)?,
         (Layout::Miniscoped, Some(formula)) => Cow::Owned(Instance::from_miniscoped(formula)),
         (Layout::Recovered, Some(formula)) => Cow::Owned(structure::recover(formula)),
         (Layout::Miniscoped, None) => {
@@ -80,11 +80,20 @@ pub fn translate(problem: &Problem, layout: Layout) -> Result<Translation<'_>> {
 /// # Errors
 /// If the proof cannot be read or is wrong, or the problem's atoms are not all clauses.
 pub fn translate_proof(problem: &Problem, proof: Source) -> Result<Translation<'_>> {
-    let (instance, name) = (problem.to_instance(), proof.name().to_owned());
+    let (instance, name) = (whole_instance(problem)?, proof.name().to_owned());
     let proof = judgement::read(proof, &instance)?;
     if let Some(flaw) = find_flaw(&instance, &proof, &Default::default())? {
         return Err(Error::invalid(format!("{name}: {flaw}")));
     }
     let proof = consistency::translate_proof(&instance, &proof, DEFAULT_MEMORY_MIB << 20)?;
     Ok(Translation { instance, proof: Some(proof) })
+}
+
+fn whole_instance(problem: &Problem) -> Result<Cow<'_, Instance>> {
+    match problem.to_instance(&Default::default()) {
+        (instance, 0) => Ok(instance),
+        (_, count) => {
+            Err(Error::limit(format!("{count} constraints are too large to be written as tables")))
+        }
+    }
 }

@@ -9,6 +9,7 @@ use crc32fast::Hasher;
 use super::Map;
 use crate::error::{Error, Result};
 use crate::format::Source;
+use crate::format::structured::legend::Form;
 use crate::formula::{Clauses, Label, Lit, Quantifier, Var, Verdict};
 
 const MAGIC: &str = "prejudge map";
@@ -16,6 +17,7 @@ const MAGIC: &str = "prejudge map";
 const FIRST_VERSION: u32 = 1;
 const VERSION_WITH_VAR_NAMES: u32 = 2;
 const VERSION_WITH_NEGATED_NAMES: u32 = 3;
+const VERSION_WITH_FORMS: u32 = 4;
 const BUFFER: usize = 1 << 16;
 
 const KINDS: [(&str, bool); 2] = [("cnf", false), ("qbf", true)];
@@ -44,7 +46,9 @@ impl Map {
             true => VERSION_WITH_VAR_NAMES,
             false => VERSION_WITH_NEGATED_NAMES,
         };
-        let version = self.var_names.iter().map(needed).max().unwrap_or(FIRST_VERSION);
+        let of_form =
+            if Form::of(&self.names) == Form::Plain { FIRST_VERSION } else { VERSION_WITH_FORMS };
+        let version = self.var_names.iter().map(needed).fold(of_form, u32::max);
         writeln!(out, "{MAGIC} {version}")?;
         let (vars, clauses) = self.original_size;
         let (kind, quantifier) =
@@ -164,9 +168,9 @@ fn read_header(lines: &mut Lines) -> Result<Map> {
     let mut line = lines.next()?;
     MAGIC.split(' ').try_for_each(|word| line.choice(&[(word, ())]))?;
     let version: u32 = line.number()?;
-    if !(FIRST_VERSION..=VERSION_WITH_NEGATED_NAMES).contains(&version) {
+    if !(FIRST_VERSION..=VERSION_WITH_FORMS).contains(&version) {
         let cause = format!(
-            "the map has version {version}, and this prejudge reads up to {VERSION_WITH_NEGATED_NAMES}"
+            "the map has version {version}, and this prejudge reads up to {VERSION_WITH_FORMS}"
         );
         return Err(line.error(cause));
     }

@@ -7,7 +7,7 @@ use crate::{Analysis, Recovered, Result, analyze_within, constraints};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// DIMACS, QDIMACS, QCIR or QCSP, perhaps compressed [default: standard input]
+    /// DIMACS, QDIMACS, QCIR, QCSP, XCSP3, OPB or KNF, perhaps compressed [default: standard input]
     input: Option<PathBuf>,
     /// Also list each domain, parity and inequality that the clauses encode
     #[arg(long)]

@@ -13,7 +13,7 @@ use crate::{ConsistencyOptions, JudgementForm, Method, Output, Result, consisten
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// DIMACS, QDIMACS, QCIR or QCSP, perhaps compressed [default: standard input]
+    /// DIMACS, QDIMACS, QCIR, QCSP, XCSP3, OPB or KNF, perhaps compressed [default: standard input]
     input: Option<PathBuf>,
     /// Arc, peek arc or singleton arc consistency, k-judge-consistency, projective k-consistency,
     /// or complete search
@@ -28,7 +28,7 @@ pub struct Args {
     /// The judgements of the proof [default: clause if all atoms are clauses]
     #[arg(long, value_name = "FORM", requires = "proof", value_parser = one_of(JudgementForm::ALL, JudgementForm::name))]
     proof_form: Option<JudgementForm>,
-    /// Write the instance with what was derived: as QCSP, unless the input is DIMACS or QDIMACS
+    /// Write the instance with what was derived: as DIMACS, QDIMACS, XCSP3 or QCSP, by the input
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[arg(long, value_name = "MIB", value_parser = value_parser!(u64).range(1..1 << 32))]

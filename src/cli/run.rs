@@ -198,7 +198,12 @@ impl Settings {
         if !is_file {
             process::catch_signals(&options.cancel);
         }
-        let problem = problem.translated_within(&mut guard)?;
+        // The options have a say in how a constraint problem is encoded.
+        let problem = if problem.as_document().is_some() {
+            problem
+        } else {
+            problem.translated_within(&mut guard)?
+        };
         let vocabulary = Vocabulary::of(&problem, self.names, self.quiet);
         options.freeze = vocabulary.frozen(&self.freeze, problem.var_count())?;
         let create = |path: &Option<PathBuf>| files::create_if(path.as_deref());

@@ -11,7 +11,7 @@ use crate::{
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// DIMACS, QDIMACS, QCIR or QCSP, perhaps compressed [default: standard input]
+    /// DIMACS, QDIMACS, QCIR, QCSP, XCSP3, OPB or KNF, perhaps compressed [default: standard input]
     input: Option<PathBuf>,
     /// `varisat` for the embedded one, or an outside solver, run with no shell; `{}` is the file,
     /// which otherwise comes last

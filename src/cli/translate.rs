@@ -7,7 +7,7 @@ use crate::{Layout, Result, translate, translate_proof};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// DIMACS, QDIMACS, QCIR or QCSP, perhaps compressed [default: standard input]
+    /// DIMACS, QDIMACS, QCIR, QCSP, XCSP3, OPB or KNF, perhaps compressed [default: standard input]
     input: Option<PathBuf>,
     /// Compressed if its suffix says so, as .gz or .zst do [default: standard output]
     output: Option<PathBuf>,

@@ -5,6 +5,7 @@ mod binary;
 pub mod dimacs;
 pub mod foreign_proof;
 pub mod lrat;
+pub mod opb;
 mod output;
 mod plain;
 mod scanner;
@@ -12,6 +13,8 @@ pub mod solution;
 mod source;
 pub mod steps;
 pub mod structured;
+#[cfg(feature = "xcsp3")]
+pub mod xcsp;
 
 pub use output::Output;
 #[cfg(feature = "cli")]

@@ -6,6 +6,7 @@ mod counting;
 mod level;
 mod lit;
 mod names;
+mod stated;
 mod xor;
 
 pub use answer::{Answer, Verdict};
@@ -13,9 +14,10 @@ pub use clauses::Clauses;
 pub use counting::{Counting, ListKind, Statement};
 pub use level::Level;
 pub use lit::{FALSE, Lit, TRUE, Var};
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "cli", feature = "xcsp3"))]
 pub use names::split_outside_brackets;
 pub use names::{Label, Spelling, Typed, VarName, is_listable};
+pub use stated::Stated;
 pub use xor::Xor;
 
 use crate::error::{Error, Result};
@@ -45,14 +47,6 @@ pub struct Block {
     pub vars: Vec<Var>,
 }
 
-/// A variable of a constraint problem that has more than two values, and was written in bits.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct InBits {
-    /// The numbers of the bits, the leading one first.
-    pub bits: std::ops::Range<usize>,
-    pub size: u32,
-}
-
 /// A formula in conjunctive normal form, with or without a quantifier prefix.
 ///
 /// Clauses are kept as given, with any repeated literals and tautologies. A variable that no block
@@ -72,8 +66,8 @@ pub struct Formula {
     pub(crate) counting: Counting,
     /// The XOR lines that some of the clauses were made from.
     pub(crate) xors: Vec<Xor>,
-    /// The variables of the constraint problem that the clauses were made from.
-    pub(crate) in_bits: Vec<InBits>,
+    /// Parts of the constraint problem that the clauses were made from.
+    pub(crate) stated: Vec<Stated>,
     /// Ascending by variable.
     pub(crate) names: Vec<VarName>,
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::{Guard, Instance, Location, Meaning, RelationId, Value, Variable};
 use crate::error::{Error, Result};
-use crate::formula::{Formula, HashMap, InBits, Lit, Var};
+use crate::formula::{Formula, HashMap, Lit, Stated, Var};
 
 /// The most literals and clauses that an encoding may have together.
 const MAX_SIZE: usize = 1 << 26;
@@ -115,7 +115,8 @@ impl Encoder<'_> {
                 let bits = first..first + bit_count(size) as usize;
                 self.guard.spend(bits.len())?;
                 bits.clone().for_each(|bit| self.formula.bind(quantifier, Var::from_index(bit)));
-                self.formula.in_bits.extend((bits.len() > 1).then_some(InBits { bits, size }));
+                let lits: Vec<Lit> = bits.map(|bit| Var::from_index(bit).lit(true)).collect();
+                self.formula.stated.extend((lits.len() > 1).then_some(Stated::Bits { lits, size }));
             }
         }
         Ok(())

@@ -12,9 +12,8 @@ use super::variables::Variables;
 use super::{Constraint, Freeze, Frozen, Kind, Level, Size, Store, bookmarks, gate};
 use crate::certify::Proof;
 use crate::error::Result;
-use crate::formula::{
-    Block, Clauses, Counting, Formula, InBits, Lit, Quantifier, Var, VarName, Xor,
-};
+use crate::formula::{Block, Clauses, Counting, Formula, Quantifier, Stated, Var, VarName, Xor};
+use crate::relation::Inequality;
 
 /// What the output and the map need to know about the input.
 pub struct Original {
@@ -47,10 +46,10 @@ impl<'a> Store<'a> {
             clauses,
             counting,
             xors,
-            in_bits,
+            stated,
             names,
         } = formula;
-        let stated = stated_constraints(&xors, &in_bits, &clauses);
+        let stated = stated_constraints(&xors, &stated, &clauses);
         let Clauses { mut lits, ends } = clauses;
         let vars = with_few_gaps_filled(occurring(&lits, var_count as usize));
         let numbering = Numbering::of(&vars, lits.len());
@@ -142,16 +141,25 @@ impl<'a> Store<'a> {
 }
 
 /// What the reader of the input knew of its clauses, under the user's numbers.
-fn stated_constraints(xors: &[Xor], in_bits: &[InBits], clauses: &Clauses) -> Vec<Constraint> {
+fn stated_constraints(xors: &[Xor], stated: &[Stated], clauses: &Clauses) -> Vec<Constraint> {
     // A caller may have replaced the clauses of a formula that was read.
     let links = xors.iter().filter(|xor| xor.is_among(clauses)).flat_map(Xor::links);
     let parities = links.filter(|link| link.len() > 1);
     let parities = parities.map(|link| Constraint::new(Kind::Parity { odd: true }, &link, &[]));
-    let bits = in_bits.iter().map(|InBits { bits, size }| {
-        let lits: Vec<Lit> = bits.clone().map(|bit| Var::from_index(bit).lit(true)).collect();
-        Constraint::new(Kind::Bits { size: *size }, &lits, &[])
+    let others = stated.iter().map(|stated| match stated {
+        Stated::Bits { lits, size } => Constraint::new(Kind::Bits { size: *size }, lits, &[]),
+        Stated::Domain { lits, private } => {
+            Constraint::new(Kind::Domain { exclusive: true }, lits, private)
+        }
+        Stated::AtMostOne { lits, private } => {
+            Constraint::new(Kind::AtMost { most: 1 }, lits, private)
+        }
+        Stated::Sum { lits, weights, least, private } => {
+            let terms = lits.iter().copied().zip(weights.iter().copied());
+            Constraint::of_sum(&Inequality::new(terms, *least), private)
+        }
     });
-    parities.chain(bits).collect()
+    parities.chain(others).collect()
 }
 
 /// A few unused rows in the tables cost less than renumbering every literal, there and back.

@@ -14,7 +14,7 @@ use crate::certify::ProofFormat;
 use crate::check::clausal::{self, Established};
 use crate::check::{Outcome, model, universals};
 use crate::error::{Error, Result};
-use crate::format::structured::names::Names;
+use crate::format::structured::legend::Names;
 use crate::format::{Source, solution};
 use crate::formula::{Answer, Formula, HashSet, Lit, Var, Verdict};
 use crate::sat::{Kept, Reply};

@@ -268,7 +268,7 @@ fn check_clausal(
 }
 
 fn check_judgements(problem: &Problem, certificate: Source, limits: &Limits) -> Result<Finding> {
-    let (instance, name) = (problem.to_instance(), certificate.name().to_owned());
+    let (instance, name) = (problem.to_instance(limits).0, certificate.name().to_owned());
     let proof = judgement::read(certificate, &instance)?;
     if let Some(flaw) = find_flaw(&instance, &proof, limits)? {
         return Ok(Err(format!("{name}: {flaw}")));

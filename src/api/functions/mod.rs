@@ -149,15 +149,20 @@ fn obstacle(
 }
 
 fn interface(problem: &Problem, formula: &Formula) -> Interface {
-    if problem.as_formula().is_some() {
+    if problem.as_formula().is_some() || problem.as_document().is_some() {
         let mut vars: Vec<Var> = formula.closed_prefix().into_iter().flat_map(|b| b.vars).collect();
-        vars.retain(|var| var.number() <= formula.own_var_count());
+        // Nothing need define the further variables of XCSP3, so they get functions too.
+        vars.retain(|var| {
+            var.number() <= formula.own_var_count()
+                || !formula.stated.is_empty()
+                || problem.as_document().is_some()
+        });
         vars.sort_unstable();
         let names = vars.into_iter().map(|var| (var, var.to_string())).collect();
         let definitions = formula.xors.iter().filter_map(|xor| xor.definitions(formula)).collect();
         return Interface { names, definitions };
     }
-    let instance = problem.to_instance();
+    let instance = problem.to_instance(&Default::default()).0;
     // Only a circuit has definitions, and there each atom is one clause.
     let definition = |variable| instance.sentence.binding(variable).definition.clone();
     let definitions = instance.sentence.variables().map(definition).collect();

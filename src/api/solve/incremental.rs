@@ -95,7 +95,8 @@ impl Incremental {
         hooks: Hooks<'_>,
     ) -> Result<Incremental> {
         let start = Instant::now();
-        let (formula, names) = problem.into().translated(&options.simplify)?.into_parts()?;
+        let (formula, names) =
+            problem.into().translated_for(&options.simplify, &hooks)?.into_parts()?;
         let first = SolveOptions { simplify: options.simplify.since(start), ..options.clone() };
         let mut solver = Incremental::of_parts(formula, names, first, hooks)?;
         solver.options.simplify.time_limit = options.simplify.time_limit;

@@ -115,7 +115,10 @@ pub fn solve_with(
     hooks: Hooks<'_>,
 ) -> Result<Solved> {
     let start = Instant::now();
-    let problem = problem.into().translated(&options.simplify)?;
+    let problem = match options.functions {
+        true => problem.into().translated(&options.simplify)?,
+        false => problem.into().translated_for(&options.simplify, &hooks)?,
+    };
     let options = &SolveOptions { simplify: options.simplify.since(start), ..options.clone() };
     match Mode::of(&*problem.to_formula()?, options, &hooks) {
         Mode::Functions => functions::solve(problem, options, hooks),

@@ -12,7 +12,7 @@ use super::incremental::{Incremental, Response};
 use crate::api::problem::Problem;
 use crate::certify::Map;
 use crate::error::{Error, Result};
-use crate::format::structured::names::Names;
+use crate::format::structured::legend::Names;
 use crate::formula::{Answer, Formula, ListKind, Lit, Statement, Var, Verdict};
 use crate::simplify::{Freeze, Hooks, Simplified};
 
@@ -82,10 +82,16 @@ impl Values {
 /// ```
 ///
 /// # Errors
-/// As for [`Incremental::with_hooks`], or if the projection is unclear or not on Boolean variables.
+/// As for [`Incremental::with_hooks`], or if the projection is unclear.
 pub fn models(problem: impl Into<Problem>, options: &SolveOptions, hooks: Hooks) -> Result<Models> {
     let deadline = options.simplify.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-    let (formula, names) = problem.into().translated(&options.simplify)?.into_parts()?;
+    let (mut formula, names) =
+        problem.into().translated_for(&options.simplify, &hooks)?.into_parts()?;
+    if Names::parse(&names).disambiguate(&mut formula)? && hooks.proof.is_some() {
+        return Err(Error::invalid(
+            "models of a sort whose size is no power of two are listed only without a proof",
+        ));
+    }
     let shown = projection(&formula, &names, &options.simplify.freeze)?;
     let mut options = options.clone();
     options.simplify.compact = true;
@@ -114,16 +120,11 @@ fn projection(formula: &Formula, names: &[String], freeze: &Freeze) -> Result<Op
         _ => stated_projection(formula)?,
     };
     if !names.is_empty() {
-        // Several patterns of bits can mean one value of a larger sort, and gates have no names.
-        let names = Names::parse(names);
-        if !names.are_all_boolean() {
-            return Err(Error::invalid(
-                "models can be listed only for variables of the sort `bool`",
-            ));
-        }
-        let outermost = formula.outermost_existentials();
-        let named = names.booleans().map(|(var, _)| var);
-        shown.get_or_insert_with(|| named.filter(|v| outermost.binary_search(v).is_ok()).collect());
+        let (names, outermost) = (Names::parse(names), formula.outermost_existentials());
+        let named = names.vars();
+        shown.get_or_insert_with(|| {
+            named.filter(|v| !formula.quantified || outermost.binary_search(v).is_ok()).collect()
+        });
     } else if formula.quantified {
         shown.get_or_insert_with(|| formula.outermost_existentials());
     }

@@ -102,10 +102,14 @@ impl Foreign {
             Foreign::SmtLib => "SMT-LIB",
             Foreign::Xcsp => "XCSP3 or other XML",
         };
-        format!(
-            "by its {sign} this is {format}, which is not supported; \
-             prejudge reads DIMACS CNF, QDIMACS, QCIR and QCSP"
-        )
+        let how = match self {
+            Foreign::Knf => "as plain CNF; KNF needs the header `p knf`, and the feature `knf`",
+            Foreign::Opb | Foreign::Xcsp => {
+                "as DIMACS; it is read as a `Problem`, with the feature of its name, if its text starts as such"
+            }
+            _ => "here; prejudge reads DIMACS CNF, QDIMACS, QCIR, QCSP, XCSP3, OPB and KNF",
+        };
+        format!("by its {sign} this is {format}, which is not supported {how}")
     }
 }
 

@@ -12,6 +12,7 @@ mod write;
 use std::io::{self, Write};
 use std::path::Path;
 
+pub use foreign::Foreign;
 use read::read;
 pub use read::{Reading, read_within};
 

@@ -3,9 +3,10 @@
 use super::comments::Comments;
 use super::foreign::{self, Foreign};
 use super::sat;
+use crate::encoding::{Relation, Sink, Steps};
 use crate::error::{Error, Result};
 use crate::format::{Scanner, Source};
-use crate::formula::{Clauses, Formula, HashSet, Quantifier, Statement, Var, Xor};
+use crate::formula::{Clauses, Formula, HashSet, Lit, Quantifier, Statement, Var, Xor};
 use crate::qcsp::Guard;
 
 /// The most bytes of text, after decompression.
@@ -39,6 +40,8 @@ struct Reader {
     comments: Comments,
     /// The XOR lines, which become clauses only once the number of variables is known.
     xors: Clauses,
+    /// Likewise the lines of KNF, each with its bound. Only its header allows them.
+    cardinalities: Option<Vec<(i64, Vec<Lit>)>>,
     /// The declared counts of variables and clauses.
     header: Option<(u32, u64)>,
     bound: HashSet<Var>,
@@ -61,6 +64,7 @@ pub fn read_within(
         scanner: Scanner::new(source),
         formula: Formula::new(),
         xors: Clauses::default(),
+        cardinalities: None,
         header: None,
         bound: HashSet::default(),
         speaks_of_maxsat: false,
@@ -71,6 +75,7 @@ pub fn read_within(
             b'-' | b'+' | b'0'..=b'9' => reader.clauses(how.threads)?,
             b'c' => reader.comments.read(&mut reader.scanner)?,
             b'x' => reader.xor()?,
+            b'k' if reader.cardinalities.is_some() => reader.cardinality(guard)?,
             b'w' if reader.starts_chance()? => reader.comments.read_chance(&mut reader.scanner)?,
             b'e' | b'a' => reader.block()?,
             b'p' => {
@@ -86,7 +91,7 @@ pub fn read_within(
         }
         reader.check_limits(how)?;
     }
-    reader.finish(how.relaxed)
+    reader.finish(how.relaxed, guard)
 }
 
 fn warning(scanner: &Scanner, oddities: &[String]) -> Option<String> {
@@ -105,6 +110,7 @@ fn is_weight(word: &[u8]) -> bool {
 impl Reader {
     fn has_clauses(&self) -> bool {
         [&self.formula.clauses, &self.xors].iter().any(|list| !list.is_empty() || is_open(list))
+            || self.cardinalities.as_ref().is_some_and(|lines| !lines.is_empty())
     }
 
     /// Whether one of Cachet's lines comes next, between two clauses.
@@ -192,6 +198,28 @@ impl Reader {
         Ok(())
     }
 
+    /// Reads `k 2 1 -3 4 0`, which asks for at least 2 of the literals.
+    fn cardinality(&mut self, guard: &mut Guard) -> Result<()> {
+        let (scanner, mut lits) = (&mut self.scanner, Vec::new());
+        if scanner.word()? != b"k" {
+            return Err(scanner.unexpected("a literal"));
+        } else if is_open(&self.formula.clauses) {
+            return Err(scanner.error("the clause before this line has no closing 0"));
+        }
+        let bound = scanner.integer("a bound")?;
+        loop {
+            guard.spend(1)?;
+            scanner
+                .peek()?
+                .ok_or_else(|| scanner.error("the last line has no closing 0: is it cut off?"))?;
+            let Some(lit) = scanner.literal()? else { break };
+            self.formula.var_count = self.formula.var_count.max(lit.var().number());
+            lits.push(lit);
+        }
+        self.cardinalities.get_or_insert_default().push((bound, lits));
+        Ok(())
+    }
+
     /// Reads what follows the mark that ends the clauses. In SATLIB's files that is a lone 0.
     fn trailer(&mut self, mark: u8) -> Result<()> {
         let (line, scanner) = (self.scanner.place().0, &mut self.scanner);
@@ -227,6 +255,10 @@ impl Reader {
         }
         let clausal = match scanner.word()? {
             b"cnf" => true,
+            b"knf" if cfg!(feature = "knf") => {
+                self.cardinalities.get_or_insert_default();
+                true
+            }
             b"sat" | b"satx" | b"sate" | b"satex" => false,
             b"pcnf" => return Err(scanner.error(PROJECTED_DIALECT)),
             word => {
@@ -323,15 +355,16 @@ impl Reader {
         Err(Error::limit(format!("{}:{}: {cause}", self.scanner.name(), self.scanner.place().0)))
     }
 
-    fn finish(self, relaxed: bool) -> Result<(Formula, Option<String>)> {
+    fn finish(mut self, relaxed: bool, guard: &mut Guard) -> Result<(Formula, Option<String>)> {
         if self.header.is_none() && !self.has_clauses() {
             return Err(self.scanner.error("there is no header and no clause"));
         }
+        let cardinalities = self.cardinalities.take().unwrap_or_default();
         let Reader { scanner, mut formula, comments, mut xors, header, speaks_of_maxsat, .. } =
             self;
         let mut oddities = Vec::new();
         let clauses = &mut formula.clauses;
-        let closed = (clauses.len() + xors.len()) as u64;
+        let closed = (clauses.len() + xors.len() + cardinalities.len()) as u64;
         if let Some(list) = [&mut *clauses, &mut xors].into_iter().find(|list| is_open(list)) {
             if header.is_none_or(|(_, declared)| declared != closed + 1) {
                 return Err(scanner.error("the last clause has no closing 0: is the file cut off?"));
@@ -339,7 +372,8 @@ impl Reader {
             list.end_clause();
             oddities.push("the last clause has no closing 0".to_owned());
         }
-        let (vars, count) = (formula.var_count, (clauses.len() + xors.len()) as u64);
+        let (vars, count) =
+            (formula.var_count, (clauses.len() + xors.len() + cardinalities.len()) as u64);
         // WCNF needs no header, and with no hard clause each of its lines is a clause of CNF too.
         let looks_weighted = header.is_none()
             && !formula.quantified
@@ -367,7 +401,7 @@ impl Reader {
             Some(_) => {}
         }
         if let Some((_, declared)) = header
-            && let expected = (declared as usize).saturating_sub(xors.len())
+            && let expected = (declared as usize).saturating_sub(xors.len() + cardinalities.len())
             && let Some(at) = (expected..clauses.len()).position(|at| clauses.get(at).is_empty())
         {
             oddities.push(format!(
@@ -389,6 +423,20 @@ impl Reader {
         added.map_err(|error| {
             Error::limit(format!("{}: with its XOR lines, {error}", scanner.name()))
         })?;
+        if !cardinalities.is_empty() {
+            let mut sink = Sink::new(formula, guard);
+            for (bound, lits) in cardinalities {
+                let bound = bound.clamp(0, lits.len() as i64 + 1);
+                sink.compare(
+                    lits.into_iter().map(Steps::of).collect(),
+                    Relation::AtLeast,
+                    bound,
+                    &[],
+                );
+                sink.go_on()?;
+            }
+            formula = sink.finish()?;
+        }
         Ok((formula, warning(&scanner, &oddities)))
     }
 }

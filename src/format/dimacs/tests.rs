@@ -273,7 +273,7 @@ fn foreign_formats_are_refused_by_their_text() {
         ("WCNF", &["3 1 0\n4000000000 1 0", "0.5 1 0", "99999999999999999999999 1 0"]),
         ("GCNF", &["p gcnf 2 1 1\n{1} 1 2 0", "{0} 1 2 0"]),
         ("iCNF", &["p inccnf\n1 2 0\na 1 0", "p icnf\ni 1 0", "1 2 0\na 1 0"]),
-        ("KNF", &["p knf 3 1\nk 2 1 2 3 0", "p cnf 3 2\n1 0\nk 2 1 2 3 0"]),
+        ("KNF", &["p cnf 3 2\n1 0\nk 2 1 2 3 0"]),
         ("OPB", &["* #variable= 2", "min: +1 x1 ;", "+3 x1 -2 ~x4 >= 1 ;", "1 x1 = 1;"]),
         ("OPB", &["+1*v1 +1*v2 >= 1;", "+1 x1\n+1 x2 >= 1 ;"]),
         ("AIGER", &["aag 1 1 0 1 0\n2\n2", "aig 1 1 0 1 0\n2"]),

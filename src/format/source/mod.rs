@@ -106,6 +106,35 @@ impl Source {
         &self.name
     }
 
+    /// Its name and all its text, of which the reader keeps so many bytes for each. Bytes that are no UTF-8
+    /// can stand only in comments, and are replaced.
+    pub(crate) fn into_text(
+        mut self,
+        bytes_per_byte: usize,
+        guard: &mut Guard,
+    ) -> Result<(String, String)> {
+        const LONGEST: usize = 1 << 30;
+        let mut bytes = Vec::new();
+        loop {
+            let name = self.name.clone();
+            let more = self.fill_buf().map_err(|error| Error::io(&name, error))?;
+            let count = more.len();
+            bytes.extend_from_slice(more);
+            self.consume(count);
+            guard.spend(count)?;
+            if bytes.len() > LONGEST {
+                return Err(Error::limit(format!("{name}: the text is longer than 1 GiB")));
+            } else if count == 0 {
+                guard.reserve(bytes_per_byte * bytes.len())?;
+                return Ok((
+                    name,
+                    String::from_utf8(bytes)
+                        .unwrap_or_else(|odd| String::from_utf8_lossy(odd.as_bytes()).into_owned()),
+                ));
+            }
+        }
+    }
+
     /// The next 64 KiB or more, or all that is left, without consuming anything.
     pub(crate) fn peek(&mut self) -> Result<&[u8]> {
         self.window(HEAD)

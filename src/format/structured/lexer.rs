@@ -103,6 +103,49 @@ impl Lexer {
         Ok(name)
     }
 
+    /// Takes a name that may be a negative integer, or a range with such ends, as in `-3..-1`.
+    pub fn element(&mut self, what: &str) -> Result<(String, Place)> {
+        let (place, mut element) = (self.place, String::new());
+        loop {
+            if self.eat("-")? {
+                self.peek_name()
+                    .filter(|name| name.starts_with(|c: char| c.is_ascii_digit()))
+                    .ok_or_else(|| self.expected("digits after `-`"))?;
+                element.push('-');
+            }
+            let (name, Place(line, column)) = self.name(what)?;
+            element += &name;
+            if !self.at("-") || (self.place.0, self.place.1) != (line, column + name.len() as u64) {
+                return Ok((element, place));
+            } else if !name.ends_with("..") {
+                return Err(self.error(
+                    self.place,
+                    "an element has no `-` within it; a range is written as in `1..9`",
+                ));
+            }
+        }
+    }
+
+    /// Whether a name with this mark stands in a tuple further on. The rest of the file is then held in memory.
+    pub fn has_later_tuple_with(&mut self, mark: &str) -> Result<bool> {
+        let mut guard = std::mem::take(self.guard());
+        let source = std::mem::replace(&mut self.source, Source::from_bytes("", []));
+        let (file, text) = source.into_text(1, &mut guard)?;
+        let code = text
+            .split(['\n', '\r'])
+            .flat_map(|line| line.split('#').next())
+            .collect::<Vec<&str>>()
+            .join(" ");
+        let is_listed = code
+            .split('(')
+            .skip(1)
+            .filter_map(|rest| rest.split_once(')'))
+            .any(|(tuple, _)| tuple.contains(mark) && !tuple.contains(':'));
+        self.source = Source::from_bytes(file, text);
+        *self.guard() = guard;
+        Ok(is_listed)
+    }
+
     pub fn number(&mut self, what: &str) -> Result<usize> {
         let number = self.peek_name().and_then(|name| name.parse().ok());
         let number = number.ok_or_else(|| self.expected(what))?;

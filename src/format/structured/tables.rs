@@ -9,7 +9,6 @@ use crate::qcsp::{SortId, Structure, Tuples, Value};
 
 /// What makes the name of an element look like a range, as in `1..9`.
 pub const RANGE_MARK: &str = "..";
-pub const NO_RANGES: &str = "a sort takes no range, so list its elements";
 
 /// For each sort, the elements by name.
 pub struct Elements(Vec<HashMap<Box<str>, Value>>);
@@ -25,6 +24,10 @@ impl Elements {
         self.0.push(elements);
     }
 
+    pub fn value(&self, sort: SortId, element: &str) -> Option<Value> {
+        self.0[sort.0 as usize].get(element).copied()
+    }
+
     /// Reads tuples with these sorts, and whether they are the forbidden ones.
     pub fn read(
         &self,
@@ -37,7 +40,7 @@ impl Elements {
         while lexer.at("(") {
             let start = lexer.place();
             lexer.expect("(")?;
-            let names = lexer.list(")", |lexer| lexer.name("an element"))?;
+            let names = lexer.list(")", |lexer| lexer.element("an element"))?;
             if names.len() != sorts.len() {
                 let cause = format!(
                     "the tuple has length {}, but the arity is {}",
@@ -51,7 +54,7 @@ impl Elements {
                     let sort = structure.sort(sort);
                     let mut cause = format!("`{name}` is not an element of sort `{}`", sort.name);
                     if sort.elements().iter().any(|element| element.contains(RANGE_MARK)) {
-                        cause = format!("{cause}; {NO_RANGES}");
+                        cause = format!("{cause}, where `..` is part of a name");
                     }
                     return Err(lexer.error(place, cause));
                 };

@@ -34,12 +34,14 @@ fn what_is_written_reads_back_as_the_same_tree() {
 #[test]
 fn what_looks_like_a_range_is_one_element_only_where_the_file_shows_that() {
     let read = |text: String| super::read(crate::Source::from_bytes("f", text + "\nsentence true"));
-    for elements in ["1..9", "0 1 .. 9", "a..z", "[1...9]", "1-9", "-3..3"] {
+    let sort = read("sort t = -3..-1 x 1..2 -7".into()).unwrap().0.structure.sorts.pop().unwrap();
+    assert_eq!(sort.elements().join(" "), "-3 -2 -1 x 1 2 -7");
+    for elements in ["0 1 .. 9", "a..z", "[1...9]", "1-9", "3..1"] {
         let message = read(format!("sort t = {elements}")).unwrap_err().to_string();
-        assert!(message.contains("a sort takes no range"), "{message}");
+        assert!(message.contains("`1..9`"), "{message}");
     }
     let message = read("qcsp 1 sort t = 1..9 relation R(t) = (3)".into()).unwrap_err().to_string();
-    assert!(message.ends_with("a sort takes no range, so list its elements"), "{message}");
+    assert!(message.ends_with("where `..` is part of a name"), "{message}");
     for text in ["qcsp 1 sort t = 1..9 x", "sort t = 1..9 10..20 relation R(t) = not (10..20)"] {
         let (instance, warning) = read(text.into()).unwrap();
         assert_eq!(instance.structure.sorts.last().unwrap().elements().len(), 2);

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::qcsp::VERSION;
+use super::qcsp::{FIRST_VERSION, VERSION_WITH_RANGES};
 use super::tables::{write_list, write_tuples};
 use crate::qcsp::{Instance, Location, Meaning, Node};
 
@@ -14,7 +14,12 @@ const DEEPEST_INDENT: usize = 16;
 pub fn write(instance: &Instance, sink: &mut dyn Write) -> io::Result<()> {
     let out = &mut BufWriter::new(sink);
     let structure = &instance.structure;
-    writeln!(out, "qcsp {VERSION}")?;
+    let has_negative = structure
+        .sorts
+        .iter()
+        .flat_map(|sort| sort.elements())
+        .any(|element| element.starts_with('-'));
+    writeln!(out, "qcsp {}", if has_negative { VERSION_WITH_RANGES } else { FIRST_VERSION })?;
     for sort in structure.sorts.iter().filter(|sort| sort.is_finite()) {
         writeln!(out, "sort {} = {}", sort.name, sort.elements().join(" "))?;
     }

@@ -1,16 +1,20 @@
 //! The QCSP reader. It keeps its own stack, so nesting can be as deep as the file is long.
 
+mod atoms;
+
 use std::collections::HashMap;
 
 use super::MAX_NODES;
 use super::lexer::{Lexer, Place};
-use super::tables::{Elements, NO_RANGES, RANGE_MARK};
+use super::tables::{Elements, RANGE_MARK};
 use crate::error::Result;
 use crate::formula::Quantifier;
-use crate::qcsp::{Builder, Instance, Meaning, RelationId, SortId, Structure, Value, Variable};
+use crate::qcsp::{Builder, Instance, RelationId, SortId, Structure, Variable};
 
 pub const DECLARATIONS: [&str; 4] = ["qcsp", "sort", "relation", "sentence"];
-pub const VERSION: usize = 1;
+pub const FIRST_VERSION: usize = 1;
+/// It also has negative elements.
+pub const VERSION_WITH_RANGES: usize = 2;
 
 /// The most elements in a sort.
 const MAX_ELEMENTS: usize = 1 << 16;
@@ -25,20 +29,23 @@ struct Reader<'a> {
     visible: HashMap<String, Variable>,
     /// The name of each open quantifier, and what that name meant before.
     shadowed: Vec<(String, Option<Variable>)>,
-    /// The first element whose name looks like a range.
-    range: Option<(String, Place)>,
+    /// Whether `1..9` is a range, once the file has shown that.
+    has_ranges: Option<bool>,
+    warning: Option<String>,
+    /// The relations that atoms with constants or comparisons stand for.
+    derived: HashMap<(Vec<SortId>, String), RelationId>,
 }
 
 /// The instance, and a warning if the file was odd.
 pub fn read(lexer: &mut Lexer) -> Result<(Instance, Option<String>)> {
-    let has_version = lexer.eat("qcsp")?;
-    if has_version {
+    let mut has_ranges = None;
+    if lexer.eat("qcsp")? {
         let place = lexer.place();
         let version = lexer.number("a version number")?;
-        if version != VERSION {
-            return Err(lexer
-                .error(place, format!("this is QCSP version {version}; only {VERSION} is known")));
+        if !(FIRST_VERSION..=VERSION_WITH_RANGES).contains(&version) {
+            return Err(lexer.error(place, format!("this is QCSP version {version}; only {FIRST_VERSION} and {VERSION_WITH_RANGES} are known")));
         }
+        has_ranges = Some(version == VERSION_WITH_RANGES);
     }
     let structure = Structure::default();
     let mut reader = Reader {
@@ -60,7 +67,9 @@ pub fn read(lexer: &mut Lexer) -> Result<(Instance, Option<String>)> {
         builder: Builder::default(),
         visible: HashMap::default(),
         shadowed: Vec::new(),
-        range: None,
+        has_ranges,
+        warning: None,
+        derived: HashMap::default(),
     };
     while !reader.lexer.eat("sentence")? {
         if reader.lexer.eat("sort")? {
@@ -71,10 +80,12 @@ pub fn read(lexer: &mut Lexer) -> Result<(Instance, Option<String>)> {
             return Err(reader.lexer.expected("`sort`, `relation` or `sentence`"));
         }
     }
-    let warning = reader.judge_range(has_version)?;
     reader.sentence()?;
     reader.lexer.guard().reserve(reader.builder.bytes_to_finish())?;
-    Ok((Instance { structure: reader.structure, sentence: reader.builder.finish() }, warning))
+    Ok((
+        Instance { structure: reader.structure, sentence: reader.builder.finish() },
+        reader.warning,
+    ))
 }
 
 fn sort(lexer: &mut Lexer, sorts: &HashMap<String, SortId>) -> Result<(SortId, Place)> {
@@ -92,37 +103,30 @@ fn check_size(lexer: &Lexer, builder: &Builder) -> Result<()> {
     Ok(())
 }
 
-/// Names the cause for `1-9` and `-3..3` in a sort.
-fn refuse_dash(lexer: &Lexer) -> Result<()> {
-    if lexer.at("-") {
-        return Err(lexer.error(lexer.place(), format!("an element has no `-`, and {NO_RANGES}")));
-    }
-    Ok(())
-}
-
 impl Reader<'_> {
-    /// In version 1, `1..9` is the name of one element. A file may show that it means that, by its
-    /// version line or by a tuple with such an element. Otherwise a range is far more likely.
-    fn judge_range(&self, has_version: bool) -> Result<Option<String>> {
-        let Some((element, place)) = &self.range else { return Ok(None) };
-        let is_range = |(&sort, &value): (&SortId, &Value)| {
-            self.structure.sort(sort).elements()[value as usize].contains(RANGE_MARK)
+    /// The elements that a word of a sort stands for. In version 1, `1..9` is the name of one. A file shows
+    /// that it means that by its version line, or by a tuple with such an element.
+    fn elements_of(&mut self, word: String, place: Place) -> Result<Vec<String>> {
+        let Some((first, last)) = word.split_once(RANGE_MARK) else { return Ok(vec![word]) };
+        let has_ranges = match self.has_ranges {
+            Some(known) => known,
+            None => *self.has_ranges.insert(!self.lexer.has_later_tuple_with(RANGE_MARK)?),
         };
-        let is_used = self.structure.relations.iter().any(|relation| match &relation.meaning {
-            Meaning::Listed { tuples, .. } => {
-                tuples.iter().any(|tuple| relation.sorts.iter().zip(tuple).any(is_range))
+        let error = |cause: &str| self.lexer.error(place, format!("`{word}` {cause}"));
+        match (first.parse::<i64>(), last.parse::<i64>()) {
+            _ if !has_ranges && !word.contains('-') => {
+                self.warning
+                    .get_or_insert(error("is the name of one element, and no range").to_string());
+                Ok(vec![word])
             }
-            Meaning::Builtin(_) => false,
-        });
-        if has_version || is_used {
-            let cause = format!("`{element}` is the name of one element, and no range");
-            return Ok(Some(self.lexer.error(*place, cause).to_string()));
+            _ if !has_ranges => Err(error(&format!("needs version {VERSION_WITH_RANGES}"))),
+            (Ok(first), Ok(last)) if first <= last => {
+                Ok((first..=last).take(MAX_ELEMENTS + 1).map(|n| n.to_string()).collect())
+            }
+            _ => Err(error(&format!(
+                "is no range of integers such as `1..9`; if it is the name of one element, start the file with `qcsp {FIRST_VERSION}`"
+            ))),
         }
-        let cause = format!(
-            "`{element}` looks like a range, but {NO_RANGES}; \
-             if it is the name of one element, start the file with `qcsp {VERSION}`"
-        );
-        Err(self.lexer.error(*place, cause))
     }
 
     fn declare_sort(&mut self) -> Result<()> {
@@ -137,27 +141,29 @@ impl Reader<'_> {
             return Err(lexer.error(place, format!("sort `{name}` is {state}")));
         }
         lexer.expect("=")?;
-        refuse_dash(lexer)?;
         let (mut elements, mut index) = (Vec::new(), HashMap::default());
         while elements.is_empty()
-            || lexer.peek_name().is_some_and(|next| !DECLARATIONS[1..].contains(&next))
+            || self.lexer.at("-")
+            || self.lexer.peek_name().is_some_and(|next| !DECLARATIONS[1..].contains(&next))
         {
-            let (element, at) = lexer.name("an element")?;
-            if DECLARATIONS[1..].contains(&&*element) {
-                return Err(lexer.error(place, format!("sort `{name}` has no elements")));
-            } else if elements.len() == MAX_ELEMENTS {
-                return Err(
-                    lexer.error(at, format!("a sort may have at most {MAX_ELEMENTS} elements"))
-                );
-            } else if index.insert(element.as_str().into(), elements.len() as u32).is_some() {
-                return Err(lexer.error(at, format!("sort `{name}` lists `{element}` twice")));
+            let (word, at) = self.lexer.element("an element")?;
+            if DECLARATIONS[1..].contains(&&*word) {
+                return Err(self.lexer.error(place, format!("sort `{name}` has no elements")));
             }
-            if element.contains(RANGE_MARK) && self.range.is_none() {
-                self.range = Some((element.clone(), at));
+            for element in self.elements_of(word, at)? {
+                self.lexer.guard().spend(element.len())?;
+                if elements.len() == MAX_ELEMENTS {
+                    return Err(self
+                        .lexer
+                        .error(at, format!("a sort may have at most {MAX_ELEMENTS} elements")));
+                } else if index.insert(element.as_str().into(), elements.len() as u32).is_some() {
+                    return Err(self
+                        .lexer
+                        .error(at, format!("sort `{name}` lists `{element}` twice")));
+                }
+                elements.push(element.into());
             }
-            elements.push(element.into());
         }
-        refuse_dash(lexer)?;
         self.elements.push(index);
         let sort = self.structure.add_sort(&name, elements);
         self.sorts.insert(name, sort);
@@ -196,7 +202,7 @@ impl Reader<'_> {
                 self.builder.open_conjunction();
                 continue;
             }
-            let (word, place) = self.lexer.name("an atom, a quantifier, `true` or `(`")?;
+            let (word, place) = self.lexer.element("an atom, a quantifier, `true` or `(`")?;
             match (word.as_str(), self.lexer.peek_name()) {
                 ("exists", Some(_)) => self.quantifier(Quantifier::Exists)?,
                 ("forall", Some(_)) => self.quantifier(Quantifier::Forall)?,
@@ -244,61 +250,5 @@ impl Reader<'_> {
         })?;
         self.builder.open_conjunction();
         Ok(())
-    }
-
-    /// Reads the rest of an atom, or of `true`, after its first word.
-    fn atom(&mut self, word: String, place: Place) -> Result<()> {
-        let (relation, names) = if self.lexer.eat("(")? {
-            let unknown = || self.lexer.error(place, format!("relation `{word}` is not declared"));
-            let relation = *self.relations.get(&word).ok_or_else(unknown)?;
-            (relation, self.lexer.list(")", |lexer| lexer.name("a variable"))?)
-        } else if let Some(operator) = ["<=", "<", "=", "!="].into_iter().find(|o| self.lexer.at(o))
-        {
-            let sort = self.builder.sort(self.variable(&word, place)?);
-            let Some(relation) = self.structure.builtin(operator, sort) else {
-                let sort = &self.structure.sort(sort).name;
-                let cause =
-                    format!("`{operator}` is not built in for `{word}`, whose sort is `{sort}`");
-                return Err(self.lexer.error(self.lexer.place(), cause));
-            };
-            self.lexer.expect(operator)?;
-            (relation, vec![(word, place), self.lexer.name("a variable")?])
-        } else if word == "true" {
-            let mark = self.builder.mark();
-            self.builder.open_conjunction();
-            self.builder.close_to(mark);
-            return Ok(());
-        } else {
-            return Err(self.lexer.expected(&format!("`(` or a comparison after `{word}`")));
-        };
-        let declared = self.structure.relation(relation);
-        if names.len() != declared.sorts.len() {
-            let (name, arity) = (&declared.name, declared.sorts.len());
-            return Err(self
-                .lexer
-                .error(place, format!("`{name}` has arity {arity}, not {}", names.len())));
-        }
-        let argument = |((name, place), &expected): (&(String, Place), &SortId)| {
-            let variable = self.variable(name, *place)?;
-            let [has, needs] =
-                [self.builder.sort(variable), expected].map(|s| &self.structure.sort(s).name);
-            if has != needs {
-                let cause = format!(
-                    "`{name}` has sort `{has}`, but `{}` takes `{needs}` here",
-                    declared.name
-                );
-                return Err(self.lexer.error(*place, cause));
-            }
-            Ok(variable)
-        };
-        let arguments =
-            names.iter().zip(&declared.sorts).map(argument).collect::<Result<Vec<_>>>()?;
-        self.builder.atom(relation, arguments);
-        Ok(())
-    }
-
-    fn variable(&self, name: &str, place: Place) -> Result<Variable> {
-        let unbound = || self.lexer.error(place, format!("no quantifier binds `{name}` here"));
-        self.visible.get(name).copied().ok_or_else(unbound)
     }
 }

@@ -1,0 +1,145 @@
+//! The Booleans that stand for the variables. They come first, and depend on nothing but the model.
+
+use super::terms::{Op, Term};
+use super::{Constraint, Id, Model};
+use crate::error::{Error, Result};
+use crate::format::structured::codes::Code;
+use crate::formula::{Formula, Quantifier, Var};
+
+/// A variable with more values is written in binary, unless a table has it.
+pub const MOST_SPELLED: usize = 2048;
+const MOST_BOOLEANS: u64 = 1 << 25;
+
+pub struct Layout {
+    /// For each variable, its code and the number of its first Boolean.
+    pub places: Vec<(Code, u64)>,
+    /// The numbers of the Booleans of variables with names, and of all.
+    pub own: u64,
+    all: u64,
+}
+
+/// What a variable's constraints ask of it. A later need outweighs an earlier one.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
+enum Need {
+    Bounds,
+    Values,
+    Table,
+    /// Every setting of a universal's Booleans has to mean a value.
+    Universal,
+}
+
+impl Layout {
+    pub fn of(model: &Model) -> Layout {
+        let (mut places, mut all) = (Vec::new(), 0);
+        for (variable, need) in model.variables.iter().zip(needs(model)) {
+            let size = variable.domain.size();
+            let code = match need {
+                Need::Universal => Code::Prefix,
+                _ if size <= 2 => Code::Order,
+                Need::Bounds | Need::Values if size > MOST_SPELLED => Code::Binary,
+                Need::Bounds => Code::Order,
+                Need::Values | Need::Table => Code::Direct,
+            };
+            places.push((code, all + 1));
+            all += u64::from(code.width(variable.domain.coded_size(code)));
+        }
+        let own = places.get(model.named()).map_or(all, |place| place.1 - 1);
+        Layout { places, own, all }
+    }
+
+    pub fn vars(&self, id: Id) -> impl Iterator<Item = Var> + use<> {
+        let end = self.places.get(id + 1).map_or(self.all + 1, |place| place.1);
+        (self.places[id].1..end).map(|number| Var::from_index(number as usize))
+    }
+
+    /// A formula with these variables and their quantifiers, and no clause.
+    pub fn blank(&self, model: &Model) -> Result<Formula> {
+        if self.all > MOST_BOOLEANS {
+            return Err(Error::limit("the values of the variables need more than 2^25 Booleans"));
+        }
+        let (var_count, auxiliary) = (self.all as u32, (self.all - self.own) as u32);
+        let mut formula = Formula {
+            var_count,
+            auxiliary,
+            quantified: !model.prefix.is_empty(),
+            ..Formula::new()
+        };
+        let hidden = (Quantifier::Exists, Vec::from_iter(model.named()..model.variables.len()));
+        for (quantifier, ids) in model.prefix.iter().chain(formula.quantified.then_some(&hidden)) {
+            ids.iter().flat_map(|&id| self.vars(id)).for_each(|var| formula.bind(*quantifier, var));
+        }
+        Ok(formula)
+    }
+}
+
+fn needs(model: &Model) -> Vec<Need> {
+    let (terms, mut needs) = (&model.terms, vec![Need::Bounds; model.variables.len()]);
+    let (mut raise, mut tops) = (|id: Id, need: Need| needs[id] = needs[id].max(need), Vec::new());
+    for constraint in &model.constraints {
+        match constraint {
+            Constraint::Table(scope, _) | Constraint::Accepts(scope, _) => {
+                scope.iter().for_each(|&id| raise(id, Need::Table))
+            }
+            Constraint::Distinct(list, _) => {
+                list.iter()
+                    .filter_map(|&term| terms.as_variable(term))
+                    .for_each(|id| raise(id, Need::Values));
+                tops.extend(list);
+            }
+            Constraint::Holds(term) => tops.push(*term),
+        }
+    }
+    for term in terms.below(&tops) {
+        let is_leaf = |term: &Term| terms[*term].arguments.is_empty();
+        let node = &terms[term];
+        if matches!(node.op, Op::Equal | Op::Div | Op::Mod) && node.arguments.iter().all(is_leaf) {
+            node.arguments
+                .iter()
+                .filter_map(|&term| terms.as_variable(term))
+                .for_each(|id| raise(id, Need::Values));
+        }
+    }
+    let universal = model.prefix.iter().filter(|block| block.0 == Quantifier::Forall);
+    universal.flat_map(|block| &block.1).for_each(|&id| raise(id, Need::Universal));
+    needs
+}
+
+impl Model {
+    /// The number of Booleans that stand for the variables with names.
+    pub fn own_booleans(&self) -> u32 {
+        Layout::of(self).own.min(Var::MAX.into()) as u32
+    }
+
+    /// The lines by which a map gives an answer in the model's terms.
+    pub fn names(&self) -> Vec<String> {
+        let layout = Layout::of(self);
+        let all = (Quantifier::Exists, Vec::from_iter(0..self.named()));
+        let blocks =
+            self.prefix.chunk_by(|a, b| a.0 == b.0).next().unwrap_or(std::slice::from_ref(&all));
+        let quantifier = if blocks[0].0 == Quantifier::Exists { "exists" } else { "forall" };
+        let (mut lines, mut last) = (vec![quantifier.to_owned(), "form xcsp3".to_owned()], None);
+        for &id in blocks.iter().flat_map(|block| &block.1) {
+            let (variable, (code, first)) = (&self.variables[id], layout.places[id]);
+            if last.replace((&variable.domain, variable.is_symbolic))
+                != Some((&variable.domain, variable.is_symbolic))
+            {
+                let kind = if variable.is_symbolic { "sort symbols" } else { "integers" };
+                lines.push(format!("{kind} {}", self.spell(id, &variable.domain)));
+            }
+            lines.push(format!("var {} {first} {}", variable.name, code.name()));
+        }
+        lines
+    }
+
+    /// Values of a variable, as a file lists them.
+    pub fn spell(&self, id: Id, values: &super::Domain) -> String {
+        match self.variables[id].is_symbolic {
+            true => values
+                .values()
+                .map(|value| &*self.symbols[value as usize])
+                .collect::<Vec<_>>()
+                .join(" "),
+            false => values.to_string(),
+        }
+    }
+}
