@@ -354,6 +354,14 @@ tunables! {
         "Arc consistency and peeks on a constraint problem may take this many million steps"
     csp_judge "csp.judge" 20, 0..=UNITS,
         "Judgements on a constraint problem may take this many million steps"
+    functions_sweep "functions.sweep" 200_000_000, 0..=MANY,
+        "Merging the equal gates of a strategy may take this many steps"
+    functions_smaller "functions.smaller" 100, 0..=UNITS,
+        "A race for a smaller strategy may take this many million steps"
+    functions_race "functions.race" 3000, 0..=UNITS,
+        "If a refutation gives no strategy, a race for one may take this many million steps"
+    refine_expansion "refine.expansion" 1, 0..=1000,
+        "In the race, expansion gets this many times its usual share of the steps"
     refine_short "refine.short" 8, 0..=UNITS,
         "The short race of the QBF procedures may take this many million steps"
     refine_simplified "refine.simplified" 4, 0..=UNITS,

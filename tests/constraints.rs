@@ -52,7 +52,7 @@ fn xcsp3_is_answered_by_an_instantiation() {
 fn the_tightened_problem_is_xcsp3_with_the_same_solutions() {
     let folder = Folder::with("f", ASCENDING);
     let before = models(&folder);
-    folder.expect(0, "consistency --method sac f -o g");
+    folder.expect(10, "consistency --method sac f -o g");
     assert!(folder.read("g").contains(r#"<domain for="x[0]"> -1 4 </domain>"#));
     folder.write("f", folder.read("g"));
     assert_eq!(models(&folder), before);

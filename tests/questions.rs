@@ -95,7 +95,7 @@ fn a_circuit_is_asked_and_answers_by_its_names() {
     assert_eq!(sorted_models(&folder.expect(10, "solve --models all f")), ["p -q", "p q"]);
     assert!(folder.expect(20, "solve --names --assume -p f").ends_with("0\nc by name: -p\n"));
     folder.refuse(1, "solve --names --assume u f", "no variable is named `u`");
-    Folder::with_samples().refuse(1, "solve --models 1 triangle.qcsp", "of the sort `bool`");
+    Folder::with_samples().expect(20, "solve --models 1 triangle.qcsp");
 }
 
 #[test]

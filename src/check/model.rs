@@ -1,7 +1,9 @@
 //! Checks a model of a CNF formula.
 
 use super::{Outcome, show};
+use crate::budget::{Budget, Limits};
 use crate::formula::{Formula, HashSet, Lit};
+use crate::sat::{Solver, Workload};
 
 /// The literals as a set, if they are the formula's and agree with each other.
 pub fn values(formula: &Formula, model: &[Lit]) -> Outcome<HashSet<Lit>> {
@@ -22,16 +24,22 @@ pub fn values(formula: &Formula, model: &[Lit]) -> Outcome<HashSet<Lit>> {
 /// Checks that the literals agree with each other and satisfy every clause.
 pub fn check(formula: &Formula, model: &[Lit]) -> Outcome<()> {
     let (own, mut holding) = (formula.own_var_count(), values(formula, model)?);
+    let mut waiting: Vec<Vec<Lit>> = Vec::new();
     for (clause, number) in formula.clauses().zip(1..) {
         if clause.iter().any(|lit| holding.contains(lit)) {
             continue;
         }
         let open: Vec<Lit> = clause.iter().copied().filter(|&l| !holding.contains(&!l)).collect();
-        // An auxiliary variable gets its value from its definition, which precedes its uses.
+        // An auxiliary variable mostly gets its value from its definition, which precedes its uses.
         let auxiliary = |lit: &Lit| lit.var().number() > own;
         match open[..] {
             [lit] if auxiliary(&lit) => _ = holding.insert(lit),
             _ if is_tautology(&open) => {}
+            _ if open.iter().any(auxiliary)
+                && formula.xors.iter().all(|xor| xor.lits_behind(number - 1).is_none()) =>
+            {
+                waiting.push(open.into_iter().filter(auxiliary).collect())
+            }
             _ => {
                 let xor = formula.xors.iter().find_map(|xor| xor.lits_behind(number - 1));
                 return Err(match xor {
@@ -41,7 +49,20 @@ pub fn check(formula: &Formula, model: &[Lit]) -> Outcome<()> {
             }
         }
     }
-    Ok(())
+    waiting.retain(|clause| !clause.iter().any(|lit| holding.contains(lit)));
+    waiting.iter_mut().for_each(|clause| clause.retain(|&lit| !holding.contains(&!lit)));
+    can_hold(&waiting).then_some(()).ok_or_else(|| "these values break a constraint".into())
+}
+
+/// The solver looks for the values that are left to choose, but is not trusted.
+fn can_hold(clauses: &[Vec<Lit>]) -> bool {
+    if clauses.is_empty() {
+        return true;
+    }
+    let mut solver = Solver::new(Workload::ShortCall, None);
+    clauses.iter().for_each(|clause| solver.add_clause(clause));
+    solver.solve(&[], &mut Budget::unbounded(&Limits::default())) == Some(true)
+        && clauses.iter().all(|clause| clause.iter().any(|&lit| solver.holds(lit)))
 }
 
 fn is_tautology(clause: &[Lit]) -> bool {

@@ -8,6 +8,7 @@ pub mod extraction;
 pub mod problem;
 mod rewriting;
 mod substitution;
+pub mod sweeping;
 mod values;
 
 pub use encoding::{Encoding, Turn};

@@ -26,7 +26,7 @@ pub struct Args {
     /// Take these as true, and name some that leave no model: `1,-4`, a `c core` line or `@FILE`
     #[arg(long, value_name = "LITS", allow_hyphen_values = true)]
     assume: Vec<String>,
-    /// For a true formula, write Skolem functions in AIGER: ASCII if FILE ends in `.aag`, else binary
+    /// Write the winner's Skolem or Herbrand functions in AIGER: ASCII if FILE ends in `.aag`, else binary
     #[arg(long, value_name = "FILE", conflicts_with_all = ["simplified", "models", "assume"])]
     functions: Option<PathBuf>,
     #[command(flatten)]

@@ -31,7 +31,7 @@ pub fn count(part: &Part, tree: &Decomposition, budget: &mut Budget) -> Option<I
             (0..1 << lits.len()).map(|row| IBig::from(u8::from(row != falsifying))).collect();
         Table { scope: lits.into_iter().map(|(position, _)| position).collect(), entries }
     });
-    let weights = part.weights.iter().enumerate().filter_map(|(at, weight)| match weight {
+    let weights = part.weights.iter().enumerate().skip(1).filter_map(|(at, weight)| match weight {
         Weight::Of(both) => Some(Table { scope: vec![positions[at]], entries: both.to_vec() }),
         _ => None,
     });

@@ -6,8 +6,10 @@ use crate::error::{Error, Result};
 use crate::format::structured::codes::Code;
 use crate::formula::{Formula, Quantifier, Var};
 
-/// A variable with more values is written in binary, unless a table has it.
+/// A variable with more values is written in binary, unless a table lists a good part of them.
 pub const MOST_SPELLED: usize = 2048;
+/// A variable that is added to two others, or of which a table lists only a few values, gets there sooner.
+pub const MOST_SUMMED: usize = 256;
 const MOST_BOOLEANS: u64 = 1 << 25;
 
 pub struct Layout {
@@ -22,6 +24,7 @@ pub struct Layout {
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
 enum Need {
     Bounds,
+    Sum,
     Values,
     Table,
     /// Every setting of a universal's Booleans has to mean a value.
@@ -37,7 +40,8 @@ impl Layout {
                 Need::Universal => Code::Prefix,
                 _ if size <= 2 => Code::Order,
                 Need::Bounds | Need::Values if size > MOST_SPELLED => Code::Binary,
-                Need::Bounds => Code::Order,
+                Need::Sum if size > MOST_SUMMED => Code::Binary,
+                Need::Bounds | Need::Sum => Code::Order,
                 Need::Values | Need::Table => Code::Direct,
             };
             places.push((code, all + 1));
@@ -77,9 +81,17 @@ fn needs(model: &Model) -> Vec<Need> {
     let (mut raise, mut tops) = (|id: Id, need: Need| needs[id] = needs[id].max(need), Vec::new());
     for constraint in &model.constraints {
         match constraint {
-            Constraint::Table(scope, _) | Constraint::Accepts(scope, _) => {
-                scope.iter().for_each(|&id| raise(id, Need::Table))
+            Constraint::Table(scope, rows) => {
+                let need = |id| {
+                    if rows.spell_out(model.domain(id), scope.len()) {
+                        Need::Table
+                    } else {
+                        Need::Sum
+                    }
+                };
+                scope.iter().for_each(|&id| raise(id, need(id)));
             }
+            Constraint::Accepts(scope, _) => scope.iter().for_each(|&id| raise(id, Need::Values)),
             Constraint::Distinct(list, _) => {
                 list.iter()
                     .filter_map(|&term| terms.as_variable(term))
@@ -92,7 +104,16 @@ fn needs(model: &Model) -> Vec<Need> {
     for term in terms.below(&tops) {
         let is_leaf = |term: &Term| terms[*term].arguments.is_empty();
         let node = &terms[term];
-        if matches!(node.op, Op::Equal | Op::Div | Op::Mod) && node.arguments.iter().all(is_leaf) {
+        if node.op == Op::Add
+            && node.arguments.iter().filter(|&&term| terms.as_constant(term).is_none()).count() > 2
+        {
+            let unscaled = node.arguments.iter().map(|&term| {
+                if terms[term].op == Op::Mul { terms[term].arguments[0] } else { term }
+            });
+            unscaled.filter_map(|term| terms.as_variable(term)).for_each(|id| raise(id, Need::Sum));
+        } else if matches!(node.op, Op::Equal | Op::Div | Op::Mod)
+            && node.arguments.iter().all(is_leaf)
+        {
             node.arguments
                 .iter()
                 .filter_map(|&term| terms.as_variable(term))

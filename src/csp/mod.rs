@@ -53,6 +53,14 @@ pub struct Rows {
     pub are_allowed: bool,
 }
 
+impl Rows {
+    /// Whether a variable of the table is worth a literal for each of its values.
+    fn spell_out(&self, domain: &Domain, arity: usize) -> bool {
+        const VALUES_PER_ROW: usize = 4;
+        domain.size() <= layout::MOST_SUMMED.max(VALUES_PER_ROW * self.values.len() / arity)
+    }
+}
+
 /// It reads one value of each variable, from state 0, and need not be deterministic.
 #[derive(Debug)]
 pub struct Automaton {

@@ -93,7 +93,10 @@ impl Pairs {
         for constraint in &model.constraints {
             let mut is_encoded = false;
             match constraint {
-                Constraint::Table(scope, rows) if product(scope) <= MOST_GIVEN => {
+                Constraint::Table(scope, rows)
+                    if product(scope) <= MOST_GIVEN
+                        && scope.iter().all(|&id| rows.spell_out(model.domain(id), 2)) =>
+                {
                     guard.spend(product(scope) + rows.values.len())?;
                     let (listed, [x, y]) = (listed(model, scope, rows), [scope[0], scope[1]]);
                     is_encoded = true;

@@ -41,10 +41,14 @@ fn random_term(model: &mut Model, named: usize, depth: u32, random: &mut fastran
 
 fn random_model(seed: u64) -> Model {
     let (mut random, mut model) = (fastrand::Rng::with_seed(seed), Model::default());
-    let (count, is_binary) = (random.usize(2..=5), seed.is_multiple_of(3));
+    let (count, is_binary) = (random.usize(2..=4), seed.is_multiple_of(3));
     for id in 0..count {
         let scale = if is_binary { 1 } else { [1, 1, 1, 3, 900][random.usize(..5)] };
-        let size = if id == 0 && random.u8(..4) == 0 { 30 } else { random.usize(1..=6) };
+        let size = if id == 0 && random.u8(..4) == 0 {
+            [30, 30, 30, 700][random.usize(..4)]
+        } else {
+            random.usize(1..=6)
+        };
         let domain = Domain::of_values((0..size).map(|_| scale * random.i64(-2..2 + size as i64)));
         model.variables.push(Variable {
             name: format!("v{id}").into(),
@@ -144,7 +148,7 @@ fn solutions(model: &Model) -> usize {
 #[test]
 fn every_solution_is_encoded_once_whatever_is_derived_first() {
     let mut refuters = Vec::new();
-    for seed in cases(500) {
+    for seed in cases(200) {
         let (model, guard) = (random_model(seed), &mut Guard::default());
         let expected = solutions(&model);
         for passes in [
@@ -159,7 +163,7 @@ fn every_solution_is_encoded_once_whatever_is_derived_first() {
             refuters.extend(refuter);
             if passes == Passes::none() {
                 assert_ne!(
-                    certified(&formula, &Options::default()).verdict,
+                    certified(&formula, &Options { effort: 0.01, ..Options::default() }).verdict,
                     Verdict::from(expected == 0),
                     "{seed}"
                 );

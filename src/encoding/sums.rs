@@ -167,9 +167,11 @@ impl Sink<'_> {
         match self.plan(&terms, relation, bound) {
             Some(halves) => self.compare_two(&halves[0], &halves[1], relation, bound, unless),
             None => {
-                let wide = Vec::from_iter(
-                    sides[0].0.iter().map(|&(lit, weight)| (lit, IBig::from(weight))),
-                );
+                let wide = terms
+                    .iter()
+                    .flat_map(|term| self.in_digits(term))
+                    .map(|(lit, weight)| (lit, weight.into()))
+                    .collect();
                 self.compare_by_adders(wide, relation, (bound - least).into(), unless);
             }
         }
@@ -190,7 +192,30 @@ impl Sink<'_> {
         }
     }
 
-    /// The same for literals with weights of any size and sign.
+    /// Like [`Steps::weighted`], but with many steps the literals are binary digits.
+    fn in_digits(&mut self, term: &Steps) -> Vec<(Lit, i64)> {
+        let unit = term.weighted().map(|(_, weight)| weight).fold(0, gcd);
+        let places = 1 + ((term.most() - term.least()) / unit).ilog2();
+        if term.0.len() <= places as usize + 1 {
+            return term.weighted().collect();
+        }
+        let digit = |place| {
+            let (digit, is_set) = (self.fresh(), |step: &(i64, Lit)| {
+                ((step.0 - term.least()) / unit) >> place & 1 == 1
+            });
+            for run in term.0.chunk_by(|a, b| is_set(a) == is_set(b)) {
+                self.add(&[
+                    !run[0].1,
+                    term.reaches(run[run.len() - 1].0 + 1),
+                    digit.negate_if(!is_set(&run[0])),
+                ]);
+            }
+            (digit, unit << place)
+        };
+        (0..places).map(digit).collect()
+    }
+
+    /// Like [`Sink::compare`], for literals with weights of any size and sign.
     pub fn compare_weighted(&mut self, terms: Vec<(Lit, IBig)>, relation: Relation, bound: IBig) {
         let small =
             |number: &IBig| i64::try_from(number).ok().filter(|n| n.unsigned_abs() < 1 << 32);

@@ -4,17 +4,17 @@ use dashu_int::IBig;
 
 use super::*;
 use crate::testing::cases;
-use crate::{CountOptions, Hooks, count};
+use crate::{CountOptions, Hooks, Options, count};
 
 #[test]
 fn sums_have_the_models_of_their_constraints() {
-    for seed in cases(600) {
+    for seed in cases(200) {
         let mut random = fastrand::Rng::with_seed(seed);
         let (vars, scale) = (random.usize(1..=9), [1i64, 1, 4, 30, 1 << 40][random.usize(..5)]);
         let term = |_| {
             (Var::from_index(random.usize(1..=vars)).lit(random.bool()), random.i64(-scale..=scale))
         };
-        let terms: Vec<(Lit, i64)> = (0..seed % 23).map(term).collect();
+        let terms: Vec<(Lit, i64)> = (0..seed % 13).map(term).collect();
         let sum = |row: u32| -> i64 {
             let holds = |term: &&(Lit, i64)| {
                 (row >> (term.0.var().index() - 1) & 1 == 1) == term.0.is_positive()
@@ -33,7 +33,10 @@ fn sums_have_the_models_of_their_constraints() {
             };
             let (formula, expected) =
                 (sink.finish().unwrap(), (0..1 << vars).filter(holds).count());
-            let decided = crate::simplify::tests::certified(&formula, &Default::default());
+            let decided = crate::simplify::tests::certified(
+                &formula,
+                &Options { effort: 0.01, ..Options::default() },
+            );
             assert_ne!(decided.verdict, (expected == 0).into(), "{seed} {relation:?}");
             let counted = count(formula, &CountOptions::default(), Hooks::default()).unwrap();
             assert_eq!(

@@ -102,17 +102,20 @@ fn line_up(extraction: &Extraction, position: usize, tunables: &Tunables) -> Vec
     let blocks = Game::new(extraction, Workload::ShortCalls).blocks;
     let count = blocks.iter().filter(|block| !block.is_empty()).count();
     let abstraction = if count > tunables.refine_foresight { Hindsight } else { Foresight };
-    match (count, position) {
+    let expansion = tunables.refine_expansion as u64;
+    let mut entrants = match (count, position) {
         (0..=1, _) => vec![(Foresight, 3)],
         // On two blocks expansion is abstraction, so the rival is one that makes other choices.
         (2, 0) => vec![(Foresight, 3), (Contrary, 1)],
         (2, _) => vec![(Foresight, 1)],
         // Abstraction gains most from a circuit, and expansion from few variables.
-        (_, 0) => vec![(abstraction, 2), (Expansion, 1)],
-        (3, _) => vec![(Foresight, 1), (Expansion, 2)],
+        (_, 0) => vec![(abstraction, 2), (Expansion, expansion)],
+        (3, _) => vec![(Foresight, 1), (Expansion, 2 * expansion)],
         // Simplified clauses span many blocks, and a copy of them all says little to any one.
-        _ => vec![(Hindsight, 1), (Expansion, 2)],
-    }
+        _ => vec![(Hindsight, 1), (Expansion, 2 * expansion)],
+    };
+    entrants.retain(|&(_, share)| share > 0);
+    entrants
 }
 
 impl Decision {

@@ -81,11 +81,13 @@ impl<'a> Store<'a> {
             changes: 0,
         };
         let size = db.size();
+        // A model that ends a proof has to be one of the input, in case the run goes back to that.
+        let keeps_repairs = keeps_map || (proof.is_some() && !frozen.is_empty());
         let mut store = Store {
             db,
             owners: Default::default(),
             proof,
-            repairs: keeps_map.then(Clauses::default),
+            repairs: keeps_repairs.then(Clauses::default),
             mover: quantifier,
             protecting: keeps_map && quantifier == Quantifier::Forall,
             any_frozen: !frozen.is_empty(),

@@ -45,7 +45,9 @@ def _convert(value: Any, kind: Any, place: str) -> Any:
         fields = {}
         for field in dataclasses.fields(kind):
             if field.name in value:
-                fields[field.name] = _convert(value[field.name], field.type, f"{place}.{field.name}")
+                fields[field.name] = _convert(
+                    value[field.name], field.type, f"{place}.{field.name}"
+                )
             elif field.default is dataclasses.MISSING:
                 raise ValueError(f"{place}.{field.name} is missing")
         return kind(**fields)

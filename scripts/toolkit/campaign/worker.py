@@ -91,7 +91,7 @@ def _run_stage(words: list[str], files: Files, settings: Settings, record: Recor
     )
     record.verdict, record.note = _verdict(usage, files)
     if settings.count and record.verdict in (*DECIDED, "unknown"):
-        # A preprocessor may know that there is a model, and still leave the count to the next stage.
+        # A preprocessor may know of a model, and still leave the count to the next stage.
         record.log10_count = answers.log10_count(files.stdout)
         if record.verdict == "false":
             record.log10_count = "-inf"

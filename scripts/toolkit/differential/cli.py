@@ -3,6 +3,7 @@
 import argparse
 import importlib.util
 import multiprocessing
+import os
 import re
 import resource
 import shlex
@@ -42,13 +43,14 @@ class _Tester:
     failures: Path
     most_faults: int
     time_limit: float
+    ace: Path | None
 
     def batch(self, seeds: range) -> tuple[Counter[str], list[str]]:
         """The counts, and a line about each fault."""
         counts: Counter[str] = Counter()
         faults = []
         with tempfile.TemporaryDirectory(dir=self.scratch) as scratch:
-            oracle = Oracle(self.cadical, self.depqbf, Path(scratch))
+            oracle = Oracle(self.cadical, self.depqbf, Path(scratch), self.ace)
             for seed in seeds:
                 case = cases.generate(seed, self.passes)
                 counts["cases"] += 1
@@ -78,7 +80,7 @@ class _Tester:
         folder.mkdir(parents=True)
 
         def keep(failing: Case) -> None:
-            for name in ("input", "output", "map", "proof", "solution", "projected"):
+            for name in ("input", "output", "map", "proof", "solution", "projected", "problem"):
                 (folder / name).unlink(missing_ok=True)
                 if (oracle.scratch / name).exists():
                     shutil.copy(oracle.scratch / name, folder)
@@ -115,10 +117,12 @@ def _pass_names(prejudge: str) -> list[str]:
     raise ToolError(f"{prejudge} --passes=? did not list the passes, but said: {said.strip()}")
 
 
-def _start_worker() -> None:
+def _start_worker(bounds_memory: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Ganak talks on standard output, where a worker has nothing to say.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     soft, hard = resource.getrlimit(resource.RLIMIT_AS)
-    if soft == resource.RLIM_INFINITY:
+    if soft == resource.RLIM_INFINITY and bounds_memory:
         resource.setrlimit(resource.RLIMIT_AS, (_ADDRESS_SPACE, hard))
 
 
@@ -127,7 +131,8 @@ def _test(tester: _Tester, seeds: range, jobs: int) -> tuple[Counter[str], int]:
     faults = 0
     last_report = time.monotonic()
     batches = (seeds[start : start + _BATCH] for start in range(0, len(seeds), _BATCH))
-    with multiprocessing.Pool(jobs, _start_worker) as pool:
+    # Java reserves far more addresses than it uses.
+    with multiprocessing.Pool(jobs, _start_worker, (tester.ace is None,)) as pool:
         # A worker that runs ahead may begin to save a fault past the last one that is wanted.
         in_turn = (pool.apply(tester.batch, (batch,)) for batch in batches)
         done = pool.imap_unordered(tester.batch, batches) if jobs > 1 else in_turn
@@ -171,6 +176,7 @@ def main() -> int:
     add("--failures", type=Path, default="target/differential", metavar="FOLDER", help="for faults")
     add("--max-faults", type=positive_int, default=10, metavar="N", help="stop after this many")
     add("--time-limit", type=positive_float, default=20, metavar="SECONDS", help="then it hangs")
+    add("--ace", type=Path, metavar="JAR", help="have the official checker see XCSP3 answers too")
     arguments = parser.parse_args()
     prejudge = find_program(arguments.prejudge, "run `cargo build --release`, or give --prejudge")
     cadical, depqbf = (find_program(name, "install it") for name in ("cadical", "depqbf"))
@@ -188,6 +194,7 @@ def main() -> int:
             arguments.failures,
             arguments.max_faults,
             arguments.time_limit,
+            arguments.ace,
         )
         counts, faults = _test(tester, arguments.seeds, arguments.jobs)
     return _summarise(counts, passes, faults, is_replay=len(arguments.seeds) == 1)

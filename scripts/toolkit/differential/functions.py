@@ -1,4 +1,4 @@
-"""Plays Skolem functions in ASCII AIGER against a formula, with no help from prejudge's checker."""
+"""Plays functions in ASCII AIGER against a formula, with no help from prejudge's checker."""
 
 from random import Random
 
@@ -10,8 +10,8 @@ _PLAYS = 256
 _ALL = (1 << _PLAYS) - 1
 
 
-def check(formula: Formula, text: str, random: Random) -> None:
-    """Raises FaultError if an output reads an inner input, or a clause fails in a random play."""
+def check(formula: Formula, truth: bool, text: str, random: Random) -> None:
+    """Raises FaultError if an output reads an inner input, or if they lose a random play."""
     try:
         values, innermost = _play(formula, text, random)
     except (ValueError, KeyError) as error:
@@ -20,12 +20,14 @@ def check(formula: Formula, text: str, random: Random) -> None:
         for variable in block:
             if innermost.get(variable, depth + 1) > depth:
                 raise FaultError("wrong functions", f"{variable} has none, or sees too much")
+    matrix = _ALL
     for clause in formula.clauses:
         satisfied = 0
         for lit in clause:
             satisfied |= values[abs(lit)] ^ (_ALL if lit < 0 else 0)
-        if satisfied != _ALL:
-            raise FaultError("wrong functions", f"they falsify {clause}")
+        matrix &= satisfied
+    if matrix != (_ALL if truth else 0):
+        raise FaultError("wrong functions", f"the matrix is not {truth} in every play")
 
 
 def _play(formula: Formula, text: str, random: Random) -> tuple[dict[int, int], dict[int, int]]:

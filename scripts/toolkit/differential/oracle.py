@@ -62,6 +62,8 @@ class Oracle:
     cadical: str
     depqbf: str
     scratch: Path
+    # The jar of the constraint solver ACE, if it is to be asked too.
+    ace: Path | None = None
 
     def solve(self, formula: Formula, fixed: Sequence[int] = ()) -> Answer:
         """A small formula's truth table costs far less than a process."""

@@ -6,8 +6,8 @@ from pathlib import Path
 from random import Random
 
 from toolkit import spawn
+from toolkit.differential import constraints, functions, strict
 from toolkit.differential import counts as counting
-from toolkit.differential import functions, strict
 from toolkit.differential.case import Case, freezable
 from toolkit.differential.fault import STATUS, FaultError
 from toolkit.differential.oracle import Answer, Oracle, movers_block, restricted, values_in
@@ -20,6 +20,7 @@ _SOLVE_EVERY, _SOLVE_MOST = 8, 60
 _ASK_EVERY = 10
 _FUNCTIONS_EVERY = 3
 _COUNT_EVERY = 3
+_CONSTRAINTS_EVERY = 8
 
 
 def arguments(case: Case, folder: Path) -> list[str]:
@@ -82,8 +83,9 @@ class Trial:
         if status == 0 and self.case.seed % _SOLVE_EVERY == 0 and output.variables <= _SOLVE_MOST:
             self._check_solve(expected.truth)
         is_small_qbf = bool(self.formula.prefix) and self.formula.variables <= _SOLVE_MOST
-        if expected.truth and is_small_qbf and self.case.seed % _FUNCTIONS_EVERY == 0:
-            self._check_functions()
+        has_player = expected.truth or any(kind == "a" for kind, _ in self.formula.prefix)
+        if has_player and is_small_qbf and self.case.seed % _FUNCTIONS_EVERY == 0:
+            self._check_functions(expected.truth)
         if self.case.seed % _ASK_EVERY == 1 and self.formula.variables <= _SOLVE_MOST:
             asked = Questions(self.case, self.oracle, self._call).ask()
             self.counts["models, counts and assumptions compared"] += asked
@@ -91,6 +93,9 @@ class Trial:
         if is_small_cnf and self.case.seed % _COUNT_EVERY == 0:
             counting.check(self.case, self.oracle, self._call)
             self.counts["counts and samples compared"] += 1
+        if self.case.seed % _CONSTRAINTS_EVERY == 2:
+            constraints.check(self.case, self.oracle, self._call)
+            self.counts["XCSP3 and OPB problems compared"] += 1
 
     def _call(self, step: str, words: list[str], accepted: tuple[int, ...]) -> spawn.Finished:
         finished = spawn.run([self.prejudge, step, *words], self.seconds)
@@ -128,14 +133,14 @@ class Trial:
         self._call("check", [formula, lrat], (0,))
         self.counts["LRAT proofs checked"] += 1
 
-    def _check_functions(self) -> None:
+    def _check_functions(self, truth: bool) -> None:
         file = self.scratch / "functions.aag"
         file.unlink(missing_ok=True)
         words = [f"--functions={file}", *arguments(self.case, self.scratch)[:-1]]
-        self._call("solve", words, (STATUS[True],))
-        functions.check(self.formula, self._read(file.name), Random(self.case.seed))
+        self._call("solve", words, (STATUS[truth],))
+        functions.check(self.formula, truth, self._read(file.name), Random(self.case.seed))
         self._call("check", [str(self.scratch / "input"), str(file)], (0,))
-        self.counts["Skolem functions checked"] += 1
+        self.counts[f"{'Skolem' if truth else 'Herbrand'} functions checked"] += 1
 
     def _check_way_back(self, output: Formula, found: Answer) -> None:
         """DepQBF may print no move, or one that does not win. Neither is prejudge's fault."""

@@ -113,7 +113,7 @@ fn each_model_of_a_list_is_checked() {
     let circuit = "exists(a, b)\noutput(g)\ng = xor(a, b)";
     assert_shows(circuit, "s cnf 1 3 5\nv a -b 0\nv -a b 0\n", true, "each of the 2 models");
     assert_fails(circuit, "s cnf 1 3 5\nv a -b 0\nv a b 0\n", "model 2: the input is false");
-    assert_fails(circuit, "s cnf 1 3 5\nv a -c 0\n", "c:2:1: `c` is no Boolean variable");
+    assert_fails(circuit, "s cnf 1 3 5\nv a -c 0\n", "c:2:1: `c` is no variable");
     assert_fails(circuit, "s cnf 1 3 5\nv a -b 0\nv -a", "cut off");
 }
 

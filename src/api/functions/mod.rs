@@ -1,25 +1,25 @@
-//! Skolem functions: made from the proof of a run that finds a QBF true, and checked.
+//! Skolem and Herbrand functions: made from the proof of a run that decides a QBF, and checked.
 
+mod reading;
 #[cfg(test)]
 mod tests;
 
-use std::fs::File;
-use std::io::{self, Seek, Write};
+use std::io::{self, Write};
+use std::time::Instant;
 
 use super::{Problem, SolveOptions, Solved, Solver, solve_with};
 use crate::budget::{Limits, Stop};
-use crate::certify::ProofFormat;
-use crate::certify::functions::Builder;
+use crate::check::Outcome;
 use crate::check::functions::{self, Interface};
-use crate::check::{Outcome, clausal, universals};
 use crate::error::{Error, Result};
 use crate::format::structured::names;
 use crate::format::{Source, aiger};
-use crate::formula::{Formula, Var, Verdict};
+use crate::formula::{Formula, TRUE, Var, Verdict};
 use crate::simplify::{Freeze, Hooks};
 
-/// A winning strategy, as a circuit with an input for each universal variable and an output for each
-/// existential one. [`check`](crate::check) verifies what it writes.
+/// A winning strategy, as a circuit with an output for each of the winner's variables and an input for each
+/// of the loser's: Skolem functions for a true formula, and Herbrand functions for a false QBF.
+/// [`check`](crate::check) verifies what it writes.
 ///
 /// ```
 /// use prejudge::{Problem, SolveOptions, Source, check, solve};
@@ -64,58 +64,50 @@ pub(super) fn check(problem: &Problem, file: Source, limits: &Limits) -> Result<
 }
 
 /// Solves with a proof, and reads the functions off it. With no universal they are the model.
-pub(super) fn solve(problem: Problem, options: &SolveOptions, hooks: Hooks<'_>) -> Result<Solved> {
-    if options.keep_counts || !options.assume.is_empty() {
-        return Err(Error::invalid("functions go with neither assumptions nor a formula to keep"));
-    }
-    let (limits, mut plain) = (options.simplify.limits(), options.clone());
-    (plain.functions, plain.simplify.freeze) = (false, Freeze::Nothing);
-    let formula = problem.to_formula()?.into_owned();
-    let universal = universals(&formula);
-    let names = interface(&problem, &formula).names.into_iter();
-    let (universals, existentials) = names.partition(|(var, _)| universal.contains(var));
-    let (mut solved, proof) = match formula.has_universals() {
-        true => solve_keeping_proof(problem, &plain, hooks).map(|(s, proof)| (s, Some(proof)))?,
-        false => (solve_with(problem, &plain, hooks)?, None),
-    };
-    solved.why_no_functions = obstacle(&solved, proof.is_some(), &options.solver, &limits);
-    if solved.why_no_functions.is_some() {
-        return Ok(solved);
-    }
-
-    let mut builder = Builder::new(universals);
-    if let Some(proof) = proof {
-        let Some(repairs) = clausal::repairs(&formula, proof, &limits)? else {
-            let cause = limits.stopped().map(Stop::cause).expect("only a stop ends it early");
-            solved.why_no_functions = Some(format!("{cause} while they were being made"));
-            return Ok(solved);
-        };
-        repairs.backward().for_each(|(pivot, conditions)| builder.repair(pivot, conditions));
-    } else {
-        solved.answer.assignment.iter().for_each(|&lit| builder.repair(lit, std::iter::empty()));
-    }
-    solved.functions = Some(Functions(builder.finish(existentials)));
-    Ok(solved)
-}
-
-fn solve_keeping_proof(
+pub(super) fn solve(
     problem: Problem,
     options: &SolveOptions,
     mut hooks: Hooks<'_>,
-) -> Result<(Solved, Source)> {
-    let scratch = |error| Error::io(std::env::temp_dir().display(), error);
+) -> Result<Solved> {
+    if options.keep_counts || !options.assume.is_empty() {
+        return Err(Error::invalid("functions go with neither assumptions nor a formula to keep"));
+    }
+    let (start, limits, mut plain) = (Instant::now(), options.simplify.limits(), options.clone());
+    (plain.functions, plain.simplify.freeze) = (false, Freeze::Nothing);
+    let formula = problem.to_formula()?.into_owned();
+    let names = interface(&problem, &formula).names;
+    if !formula.has_universals() {
+        let mut solved = solve_with(problem, &plain, hooks)?;
+        solved.why_no_functions = obstacle(&solved, false, &options.solver, &limits);
+        let holds = |var: Var| solved.answer.assignment.binary_search(&var.lit(true)).is_ok();
+        let outputs =
+            names.into_iter().map(|(var, name)| (name, TRUE.negate_if(!holds(var)))).collect();
+        let constants = aiger::Aiger { inputs: Vec::new(), gates: Vec::new(), outputs };
+        solved.functions = solved.why_no_functions.is_none().then_some(Functions(constants));
+        return Ok(solved);
+    }
     let theirs = hooks.proof.take();
-    let format = theirs.as_ref().map_or(ProofFormat::Text, |&(_, format)| format);
-    let file = tempfile::tempfile().map_err(scratch)?;
-    let mut proof = Tee { file, theirs: theirs.map(|(writer, _)| writer) };
-    let before_solving = hooks.before_solving.take().map(|report| report as &mut dyn FnMut(&_));
-    let hooks = Hooks { before_solving, ..hooks.lend() }.proof(&mut proof, format);
-    let solved = solve_with(problem, options, hooks)?;
-    proof.file.rewind().map_err(scratch)?;
-    Ok((solved, Source::from_reader("the proof behind the functions", proof.file)))
+    let (mut solved, proof) = reading::keeping_proof(theirs, |proof, format| {
+        let before_solving = hooks.before_solving.take().map(|report| report as &mut dyn FnMut(&_));
+        solve_with(problem, &plain, Hooks { before_solving, ..hooks.lend() }.proof(proof, format))
+    })?;
+    solved.why_no_functions = obstacle(&solved, true, &options.solver, &limits);
+    if solved.why_no_functions.is_none() {
+        let reader =
+            reading::Reader::new(&formula, names, solved.answer.verdict == Verdict::True, &limits);
+        solved.functions = reader.best(proof, || plain.simplify.since(start))?.map(Functions);
+        let cause = || {
+            match limits.stopped() {
+            Some(stop) => format!("{} while they were being made", stop.cause()),
+            None => "the refutation expands a universal, which gives no strategy, and no other was found within `functions.race`".into(),
+        }
+        };
+        solved.why_no_functions = solved.functions.is_none().then(cause);
+    }
+    Ok(solved)
 }
 
-/// Why a run has left no proof of truth, or no model, to make functions of.
+/// Why a run has left no proof, or no model, to make functions of.
 fn obstacle(
     solved: &Solved,
     needs_proof: bool,
@@ -127,7 +119,7 @@ fn obstacle(
     let is_outside = matches!(solver, Solver::Outside(_));
     let map = solved.simplified.map.as_ref().expect("solving makes a map");
     Some(match (solved.answer.verdict, stop) {
-        (Verdict::False, _) => "the formula is false".into(),
+        (Verdict::False, _) if !needs_proof => "the formula is false, and has no universal".into(),
         (Verdict::Unknown, stop) => {
             // An embedded solver goes on until it is stopped, and here it was by nothing else.
             let own =
@@ -137,14 +129,12 @@ fn obstacle(
         (Verdict::True, _) if !needs_proof && map.lacks_move(&solved.answer) => {
             "the outside solver gave no model".into()
         }
-        (Verdict::True, _) if !needs_proof || !solved.proof_is_partial => return None,
-        (Verdict::True, _) if is_outside && solved.simplified.formula.has_universals() => {
+        _ if !needs_proof || !solved.proof_is_partial => return None,
+        (verdict, _) if is_outside && (verdict == Verdict::False || solved.simplified.formula.has_universals()) => {
             "only the outside solver could finish, and it gives no strategy".into()
         }
-        (Verdict::True, _) if is_outside => "the outside solver gave no whole model".into(),
-        (Verdict::True, _) => "the embedded procedures found the formula true, but had too little \
-                               memory or too few steps (`refine.proof`) to prove it"
-            .into(),
+        _ if is_outside => "the outside solver gave no whole model".into(),
+        _ => "the embedded procedures decided the formula, but had too little memory or too few steps (`refine.proof`) to prove it".into(),
     })
 }
 
@@ -167,21 +157,4 @@ fn interface(problem: &Problem, formula: &Formula) -> Interface {
     let definition = |variable| instance.sentence.binding(variable).definition.clone();
     let definitions = instance.sentence.variables().map(definition).collect();
     Interface { names: names::of_bits(&instance), definitions }
-}
-
-/// Keeps a copy of a proof that the caller may want too.
-struct Tee<'a> {
-    file: File,
-    theirs: Option<&'a mut dyn Write>,
-}
-
-impl Write for Tee<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write_all(bytes)?;
-        self.theirs.as_mut().map_or(Ok(()), |theirs| theirs.write_all(bytes)).map(|()| bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.theirs.as_mut().map_or(Ok(()), |theirs| theirs.flush())
-    }
 }

@@ -41,11 +41,11 @@ fn play(circuit: &Aiger, inputs: u32) -> u32 {
     outputs.fold(inputs, |values, bit| values | bit)
 }
 
-/// Whether the outputs satisfy the matrix in every play, and none reacts to an inner input.
+/// Whether the outputs give the matrix the formula's value in every play, and none reacts to an inner input.
 fn wins(formula: &Formula, circuit: &Aiger) -> bool {
     let inputs: Vec<Var> =
         circuit.inputs.iter().map(|n| Var::from_index(n.parse().unwrap())).collect();
-    let prefix = formula.closed_prefix();
+    let (prefix, truth) = (formula.closed_prefix(), truth(formula, &[]));
     assignments(&inputs, 0).all(|values| {
         let (played, mut outer) = (play(circuit, values), 0);
         let is_blind = prefix.iter().flat_map(|block| &block.vars).all(|var| {
@@ -55,19 +55,19 @@ fn wins(formula: &Formula, circuit: &Aiger) -> bool {
             outer |= bit;
             is_unseen
         });
-        is_blind && formula.clauses().all(|clause| satisfies(played, clause))
+        is_blind && formula.clauses().all(|clause| satisfies(played, clause)) == truth
     })
 }
 
 #[test]
 fn whichever_passes_decide_the_functions_win_and_have_no_spare_gate() {
-    let mut with_gates = 0;
+    let mut with_gates = [0; 2];
     let passes = vec(proptest::bool::weighted(0.3), Pass::ALL.len());
     for_all(4000, (formulas(random_formula), passes), |(formula, on)| {
         let chosen = Pass::ALL.iter().zip(on).filter(|(_, on)| *on).map(|(&pass, _)| pass);
         let problem = Problem::from(formula.clone());
         let circuit = functions_of(&problem, chosen.fold(Passes::none(), Passes::with));
-        assert_eq!(circuit.is_some(), truth(&formula, &[]));
+        assert_eq!(circuit.is_some(), truth(&formula, &[]) || formula.has_universals());
         let Some(circuit) = circuit else { return };
         assert!(wins(&formula, &circuit), "{circuit:?}");
         assert_eq!(
@@ -80,9 +80,9 @@ fn whichever_passes_decide_the_functions_win_and_have_no_spare_gate() {
         let read: HashSet<usize> = read.map(|wire| wire.var().index()).collect();
         assert!((1..=circuit.gates.len()).all(|at| read.contains(&(circuit.inputs.len() + at))));
         assert_eq!(circuit.gates.iter().collect::<HashSet<_>>().len(), circuit.gates.len());
-        with_gates += usize::from(!circuit.gates.is_empty());
+        with_gates[usize::from(truth(&formula, &[]))] += usize::from(!circuit.gates.is_empty());
     });
-    assert!(with_gates > 100, "{with_gates}");
+    assert!(with_gates[0] > 30 && with_gates[1] > 100, "{with_gates:?}");
 }
 
 #[test]
@@ -108,7 +108,7 @@ fn a_spoiled_circuit_passes_only_if_it_still_wins() {
                 inner_inputs += 1
             }
             Some(cause) => {
-                assert!(cause.starts_with("file: clause ") && !wins(&formula, &circuit), "{cause}");
+                assert!(cause.contains("clause ") && !wins(&formula, &circuit), "{cause}");
                 false_clauses += 1;
             }
         }
@@ -124,7 +124,8 @@ fn sentences_over_larger_sorts_get_functions_for_their_bits() {
         crate::format::structured::write(&instance, &mut text).unwrap();
         let problem = Problem::parse(text).unwrap();
         let circuit = functions_of(&problem, Passes::all());
-        assert_eq!(circuit.is_some(), crate::qcsp::testing::truth(&instance));
+        let has_universals = problem.to_formula().unwrap().has_universals();
+        assert_eq!(circuit.is_some(), crate::qcsp::testing::truth(&instance) || has_universals);
         if let Some(circuit) = circuit {
             assert_eq!(refusal(&problem, file(&circuit, true)), None);
             trues += 1;
@@ -177,7 +178,12 @@ fn the_lack_of_functions_is_put_down_to_its_cause() {
         solved.why_no_functions.unwrap_or_default()
     };
     for (text, solver, expected) in [
-        ("a 1 0 e 2 0 1 2 0 1 -2 0", "sh -c 'exit 20'", "the formula is false"),
+        (
+            "a 1 0 e 2 0 1 2 0 1 -2 0",
+            "sh -c 'exit 20'",
+            "only the outside solver could finish, and it gives no strategy",
+        ),
+        ("e 1 2 0 1 2 0", "sh -c 'exit 20'", "the formula is false, and has no universal"),
         (copy, "sh -c 'exit 10'", "only the outside solver could finish, and it gives no strategy"),
         (plain, "sh -c 'exit 10'", "the outside solver gave no model"),
         (copy, "sh -c 'echo UNKNOWN'", "the formula was not decided: the outside solver gave up"),

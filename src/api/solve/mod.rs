@@ -60,7 +60,8 @@ pub struct Solved {
     pub proof_is_partial: bool,
     /// Whether an outside solver's move could be neither confirmed nor refuted within the budget.
     pub move_is_unchecked: bool,
-    /// Skolem functions, if they were asked for, the formula is true, and they could be made.
+    /// The winner's functions, if they were asked for and could be made. A false formula has some only if it
+    /// has a universal.
     pub functions: Option<Functions>,
     /// Why there are no functions, if they were asked for.
     pub why_no_functions: Option<String>,

@@ -92,19 +92,28 @@ pub fn trim(
         .map_err(|e| Error::io("the LRAT proof", e))
 }
 
-/// Checks a proof of truth, and gives the repairs that its deletions call for, unless it is stopped.
-pub fn repairs(formula: &Formula, proof: Source, limits: &Limits) -> Result<Option<Repairs>> {
+/// Checks a proof of this truth value, and gives the repairs that it calls for, unless it is stopped.
+pub fn repairs(
+    formula: &Formula,
+    proof: Source,
+    truth: bool,
+    limits: &Limits,
+) -> Result<Option<Repairs>> {
     let name = proof.name().to_owned();
     let replay = Replay::new(formula, steps::read(proof)?, None, limits)?;
     let refusal = |failure| Error::invalid(replay.explain(&name, failure));
-    let mut checker = Checker::new(&replay.formula, &replay.names, Duty::Deletions);
+    let mut checker = Checker::new(
+        &replay.formula,
+        &replay.names,
+        if truth { Duty::Deletions } else { Duty::Additions },
+    );
     checker.repairs = Some(Repairs::default());
     for step in 0..replay.steps.kinds.len() {
         if let Err(failure) = replay.apply(&mut checker, step) {
             return if limits.stopped().is_some() { Ok(None) } else { Err(refusal(failure)) };
         }
     }
-    if checker.matrix.counts().0 > 0 {
+    if if truth { checker.matrix.counts().0 > 0 } else { !checker.matrix.is_refuted() } {
         return Err(refusal(stops_short(&checker)));
     }
     Ok(checker.repairs.map(|repairs| repairs.named(&replay.names)))

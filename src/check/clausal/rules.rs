@@ -35,7 +35,7 @@ pub struct Checker {
     input_vars: u32,
     nearby: Nearby,
     pub duty: Duty,
-    /// What the deletions do to a strategy, if that is wanted.
+    /// What the steps of its duty do to a strategy, if that is wanted.
     pub repairs: Option<Repairs>,
     /// Whether a deleted reason may go on being used, as most solvers' DRAT refutations need.
     pub keeps_reasons: bool,
@@ -128,16 +128,23 @@ impl Checker {
             self.paths.forget();
         }
         self.prefix.enter(clause, |lit| self.matrix.count(lit));
-        let mut outcome = Ok(());
-        if self.duty != Duty::Deletions && self.redundancy(clause, pivot).is_err() {
+        let mut outcome = if self.duty == Duty::Deletions {
+            Ok(Ground::Implied)
+        } else {
+            self.redundancy(clause, pivot)
+        };
+        if outcome.is_err() {
             for id in std::mem::take(&mut self.lingering) {
                 self.prefix.leave(self.matrix.clause(id));
                 self.discard(id);
             }
-            outcome = self.redundancy(clause, pivot).map(|_| ());
+            outcome = self.redundancy(clause, pivot);
+        }
+        if let (Ok(Ground::Pivot(pivot)), Some(repairs)) = (&outcome, &mut self.repairs) {
+            repairs.note(clause, *pivot, &self.matrix, &self.prefix);
         }
         self.store(clause);
-        outcome.map_err(|reason| format!("the added clause {reason}"))
+        outcome.map(drop).map_err(|reason| format!("the added clause {reason}"))
     }
 
     fn delete(&mut self, clause: &[Lit], pivot: Option<Lit>) -> Outcome<()> {
@@ -181,11 +188,30 @@ impl Checker {
                 self.name(universal)
             ));
         }
+        if self.duty == Duty::Additions && self.repairs.is_some() {
+            self.note_reduction(clause, universal);
+        }
         self.store(clause);
         self.discard(id);
         self.prefix.leave(&[universal]);
         self.reduced = Some(universal);
         Ok(())
+    }
+
+    /// Finds the reason of a reduction that says most about a strategy.
+    fn note_reduction(&mut self, rest: &[Lit], universal: Lit) {
+        let has_inner = rest.iter().any(|&lit| self.prefix.is_inner(lit, universal));
+        let ground = has_inner.then(|| self.has_qrat(rest, [None, Some(universal)], true));
+        let Some(repairs) = &mut self.repairs else { return };
+        match ground {
+            Some(Ok(Ground::Implied)) => {}
+            Some(Ok(Ground::Pivot(_))) => repairs.note(rest, universal, &self.matrix, &self.prefix),
+            Some(Err(_)) | None => {
+                repairs.longest_by_paths =
+                    repairs.longest_by_paths.max(usize::from(has_inner) * (rest.len() + 1));
+                repairs.note_reduction(rest, universal, &self.prefix);
+            }
+        }
     }
 
     fn name(&self, lit: Lit) -> Lit {

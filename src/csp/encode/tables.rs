@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 
 use super::Encoder;
 use crate::csp::pairs::Pair;
-use crate::csp::{ANY, Automaton, Id, Rows};
+use crate::csp::{ANY, Automaton, Domain, Id, Rows};
+use crate::encoding::Relation;
 use crate::formula::{FALSE, HashMap, Lit, TRUE};
 
 /// A value gets a clause of supports unless those are this many times its conflicts, which then get one each.
@@ -17,28 +18,38 @@ const FEW_TUPLES: usize = 32;
 type Arcs = Vec<(i64, usize)>;
 
 impl Encoder<'_> {
-    /// The values that a variable has left, ascending, each with its literal.
-    fn values_of(&mut self, id: Id) -> Vec<(i64, Lit)> {
+    /// The values that a variable has left, ascending, each with its literal. For one in binary they are only
+    /// those that are wanted.
+    fn values_of(&mut self, id: Id, wanted: impl Iterator<Item = i64>) -> Vec<(i64, Lit)> {
         let (sum, domain) = (self.variables[id].clone(), self.model.domain(id));
-        let Some(mut values) = self.spelled(&sum) else {
-            // It is in binary, and so in no table but one that was made from a formula.
-            let equal = |value| {
-                let lit = self.sink.fresh();
-                self.compare(&sum, crate::encoding::Relation::Equal, value, &[!lit]);
-                self.compare(&sum, crate::encoding::Relation::Unequal, value, &[lit]);
-                (value, lit)
-            };
-            return domain.values().map(equal).collect();
+        if !self.is_in_binary(id) {
+            return self.spelled(&sum).expect("it is one integer");
+        }
+        let equal = |value| {
+            let lit = self.sink.fresh();
+            self.compare(&sum, Relation::Equal, value, &[!lit]);
+            self.compare(&sum, Relation::Unequal, value, &[lit]);
+            (value, lit)
         };
-        values.retain(|value| domain.position(value.0).is_some());
-        values
+        Domain::of_values(wanted.filter(|&value| domain.position(value).is_some()))
+            .values()
+            .map(equal)
+            .collect()
+    }
+
+    fn is_in_binary(&self, id: Id) -> bool {
+        self.variables[id].terms.len() > 1
     }
 
     pub(super) fn pair(&mut self, pair: &Pair) {
         let model = self.model;
         let placed = |(value, lit), id| Some((model.domain(id).position(value)?, lit));
         let ends = pair.ends.map(|id| {
-            Vec::from_iter(self.values_of(id).into_iter().filter_map(|value| placed(value, id)))
+            Vec::from_iter(
+                self.values_of(id, model.domain(id).values())
+                    .into_iter()
+                    .filter_map(|value| placed(value, id)),
+            )
         });
         let mut by_conflicts = [Vec::new(), Vec::new()];
         for side in 0..2 {
@@ -64,7 +75,10 @@ impl Encoder<'_> {
     }
 
     pub(super) fn table(&mut self, scope: &[Id], rows: &Rows) {
-        let columns: Vec<Vec<(i64, Lit)>> = scope.iter().map(|&id| self.values_of(id)).collect();
+        let listed = |at: usize| rows.values.iter().copied().skip(at).step_by(scope.len());
+        let columns: Vec<Vec<(i64, Lit)>> =
+            (0..scope.len()).map(|at| self.values_of(scope[at], listed(at))).collect();
+        let is_whole = !scope.iter().any(|&id| self.is_in_binary(id));
         let is_left = |row: &&[i64]| {
             row.iter().zip(&columns).all(|(&value, column)| literal(column, value) != FALSE)
         };
@@ -80,7 +94,7 @@ impl Encoder<'_> {
         }
         tuples.sort_unstable();
         tuples.dedup();
-        if all > FEW_TUPLES {
+        if all > FEW_TUPLES || !is_whole {
             return self.diagram(&columns, &layers_of(&tuples, scope.len()));
         }
         for mut number in 0..all {
@@ -100,7 +114,9 @@ impl Encoder<'_> {
 
     /// Unrolls the automaton, and keeps the states from which a final one can be reached in time.
     pub(super) fn automaton(&mut self, scope: &[Id], automaton: &Automaton) {
-        let columns: Vec<Vec<(i64, Lit)>> = scope.iter().map(|&id| self.values_of(id)).collect();
+        let listed = || automaton.moves.iter().flatten().map(|arc| arc.0);
+        let columns: Vec<Vec<(i64, Lit)>> =
+            scope.iter().map(|&id| self.values_of(id, listed())).collect();
         let moves = |state: usize, at: usize| {
             let column = &columns[at];
             automaton.moves[state]

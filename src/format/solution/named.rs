@@ -10,9 +10,10 @@ use crate::formula::{Answer, HashMap, HashSet, Verdict};
 
 /// The most that `0x5` repeats.
 const MOST_REPEATS: usize = 1 << 22;
+const START: &str = "<instantiation";
 
-/// Names, each with its value.
-type Values<'t> = Vec<(&'t str, &'t str)>;
+/// Names, each with its value and its line.
+type Values<'t> = Vec<((&'t str, &'t str), u64)>;
 
 /// Reads the answers, of which there is at least one. A model gives every variable a value, unless it is
 /// one of a list in the plain form, which may be projected.
@@ -35,17 +36,17 @@ pub fn read_named(source: Source, names: &Names) -> Result<Vec<Answer>> {
             (["v", ..], Form::Xcsp3) => markup.extend([&line.trim_start()[1..], " "]),
             (["v", words @ ..], Form::Opb) => {
                 // A list has each model on a line of its own.
-                if open.first().is_some_and(|&(name, _)| {
+                if open.first().is_some_and(|&((name, _), _)| {
                     words.first().is_some_and(|word| assignment(word).0 == name)
                 }) {
                     models.push(std::mem::take(&mut open));
                 }
-                open.extend(words.iter().map(|word| assignment(word)));
+                open.extend(words.iter().map(|word| (assignment(word), number)));
             }
-            (["V", word, ..], _) => open.push(assignment(word)),
+            (["V", word, ..], _) => open.push((assignment(word), number)),
             (["v", words @ .., "0"], _) => {
                 is_list = true;
-                models.push(words.iter().map(|word| assignment(word)).collect());
+                models.push(words.iter().map(|word| (assignment(word), number)).collect());
             }
             (["v", ..], _) => {
                 return Err(Error::syntax(
@@ -59,8 +60,10 @@ pub fn read_named(source: Source, names: &Names) -> Result<Vec<Answer>> {
         }
     }
     let fault = |cause: String| Error::invalid(format!("{file}: {cause}"));
-    for part in markup.split("<instantiation").skip(1) {
-        models.push(instantiation(part, names).ok_or_else(|| {
+    let starts =
+        text.lines().zip(1..).flat_map(|(line, number)| line.matches(START).map(move |_| number));
+    for (part, line) in markup.split(START).skip(1).zip(starts) {
+        models.push(instantiation(part, line, names).ok_or_else(|| {
             fault("an <instantiation> is cut off, or its lists do not fit".into())
         })?);
     }
@@ -72,14 +75,16 @@ pub fn read_named(source: Source, names: &Names) -> Result<Vec<Answer>> {
         names.variables.iter().map(|named| (named.name, named)).collect();
     let answer = |values: Values| {
         let (mut lits, mut seen) = (Vec::new(), HashSet::default());
-        for (name, value) in values {
+        for ((name, value), line) in values {
             let named = by_name.get(name).filter(|_| seen.insert(name));
             let given = named.and_then(|named| {
                 if value == "*" { Some(Vec::new()) } else { names.literals(named, value) }
             });
-            lits.extend(given.ok_or_else(|| {
-                fault(format!("`{name}={value}` gives no value to a variable that lacks one"))
-            })?);
+            let cause = || match by_name.contains_key(name) {
+                true => format!("`{name}={value}` is a second value, or is not in the domain"),
+                false => format!("`{name}` is no variable of the first block"),
+            };
+            lits.extend(given.ok_or_else(|| Error::syntax(&file, line, 1, cause()))?);
         }
         let must_be_whole = !is_list && verdict == Verdict::True && names.winner == Verdict::True;
         let missing =
@@ -98,7 +103,7 @@ fn assignment(word: &str) -> (&str, &str) {
 }
 
 /// Solvers write `x[][]` for a whole array, `0x3` for three zeros, and `*` for a hole or for any value.
-fn instantiation<'t>(markup: &'t str, names: &Names<'t>) -> Option<Values<'t>> {
+fn instantiation<'t>(markup: &'t str, line: u64, names: &Names<'t>) -> Option<Values<'t>> {
     let inside = |tag: &str| {
         Some(
             markup
@@ -139,5 +144,6 @@ fn instantiation<'t>(markup: &'t str, names: &Names<'t>) -> Option<Values<'t>> {
     if values.len() > list.len() {
         values.retain(|&value| value != "*");
     }
-    (values.len() == list.len()).then(|| list.into_iter().zip(values).collect())
+    (values.len() == list.len())
+        .then(|| list.into_iter().zip(values).map(|pair| (pair, line)).collect())
 }

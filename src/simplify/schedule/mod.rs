@@ -163,6 +163,10 @@ impl<'s, 'r, 'a> Schedule<'s, 'r, 'a> {
     /// Reads the encoding as it was written. That is a matter of judgements, but the bits that a reader has
     /// stated need none, and are rewritten as part of any pass on domains.
     fn recognise(&mut self) {
+        // A reader that has told the domains has told the sums too.
+        if self.knows(|kind| matches!(kind, Kind::Domain { .. })) {
+            return;
+        }
         let is_stated = self.knows(|kind| matches!(kind, Kind::Bits { .. }));
         let passes = [Pass::Judge, Pass::Counting, Pass::Symmetry, Pass::Peek];
         let mut passes = passes.into_iter().take(if is_stated { passes.len() } else { 1 });

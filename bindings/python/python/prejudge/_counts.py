@@ -35,7 +35,9 @@ def count(
         TimeoutError: If the count is ended early.
     """
     problem, settings, names = prepare(clauses, None, (), (), options)
-    is_weighted, is_negative, parts = _native.count(_stated(problem, names, show, weights), settings)
+    is_weighted, is_negative, parts = _native.count(
+        _stated(problem, names, show, weights), settings
+    )
     above, below = (int.from_bytes(part, "little") for part in parts)
     return Fraction(-above if is_negative else above, below) if is_weighted or below > 1 else above
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias, TypedDict
+from typing import Protocol, TypeAlias, TypedDict, cast
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -112,8 +112,10 @@ def settle(options: Options) -> Settings:
 def only_limits(limits: Limits) -> Options:
     """The limits as options, once it is sure that nothing else is among them."""
     for name in limits.keys() - Limits.__annotations__.keys():
-        raise TypeError(f"there is no option {name!r}; there are {', '.join(Limits.__annotations__)}")
-    return {**limits}
+        raise TypeError(
+            f"there is no option {name!r}; there are {', '.join(Limits.__annotations__)}"
+        )
+    return cast(Options, limits)
 
 
 def _check(name: str, value: object) -> None:
