@@ -15,7 +15,8 @@ static INSTANCES: LazyLock<[(Instance, bool); 2]> = LazyLock::new(|| {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for (instance, is_true) in &*INSTANCES {
         if let Ok(proof) = read_judgements(source(bytes), instance) {
-            let is_refuted = check_judgements(instance, &proof, &Default::default()).is_ok_and(|flaw| flaw.is_none());
+            let is_refuted = check_judgements(instance, &proof, &Default::default())
+                .is_ok_and(|flaw| flaw.is_none());
             assert!(!(is_refuted && *is_true));
         }
     }

@@ -1,7 +1,9 @@
 //! What the fuzz targets share.
 
+use std::time::Duration;
+
 use prejudge::internals::read_instance;
-use prejudge::{Options, Passes, Problem, Source, check, trim};
+use prejudge::{Hooks, Options, Pass, Passes, Problem, Reading, Source, check, trim};
 
 /// These two are true.
 pub const CNF: &str = "p cnf 3 5\n1 2 0 -1 2 3 0 1 -2 0 -2 -3 0 1 3 0\n";
@@ -40,5 +42,16 @@ pub fn translate_unless(keyword: &[u8], bytes: &[u8]) {
         && let Ok((instance, _)) = read_instance(source(bytes))
     {
         let _ = instance.to_formula();
+    }
+}
+
+/// Reads the bytes after this start, which gives them their format, and encodes them within limits.
+pub fn encode(start: &[u8], bytes: &[u8]) {
+    let (mut how, mut options) = (Reading::default(), copying());
+    (how.memory_limit, options.memory_limit) = (Some(1 << 28), Some(1 << 28));
+    (options.passes, options.effort) = (Passes::none().with(Pass::Peek).with(Pass::Judge), 1e-3);
+    options.time_limit = Some(Duration::from_secs(1));
+    if let Ok(problem) = Problem::read(source(&[start, bytes].concat()), &how) {
+        let _ = problem.simplify(&options, Hooks::default());
     }
 }

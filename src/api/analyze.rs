@@ -164,10 +164,29 @@ fn write_text(
     };
     let sure: Vec<String> = match analysis.decided_by.first() {
         Some(cheapest) if cheapest.k.is_none() => vec![spell(cheapest)],
-        _ => analysis.decided_by.iter().map(spell).collect(),
+        _ => analysis
+            .decided_by
+            .iter()
+            .filter(|guarantee| can_finish(analysis, guarantee))
+            .map(spell)
+            .collect(),
     };
     match &sure[..] {
+        [] if !analysis.decided_by.is_empty() => writeln!(
+            out,
+            "The methods that are sure to decide this input would take too long; use `solve`."
+        ),
         [] => writeln!(out, "No method is sure to decide this input."),
         _ => writeln!(out, "Sure to decide this input: {}.", sure.join(" or ")),
     }
+}
+
+/// A judgement may have a row for each assignment of k variables, and `cover` has a table for each k atoms.
+fn can_finish(analysis: &Facts, guarantee: &Guarantee) -> bool {
+    const MOST_ROWS: f64 = 1e7;
+    let choices = match guarantee.method {
+        Method::Cover => analysis.atoms,
+        _ => analysis.largest_domain.unwrap_or(1),
+    };
+    (choices as f64).powf(guarantee.k.unwrap_or(1) as f64) <= MOST_ROWS
 }

@@ -5,8 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use crate::budget::Limits;
-use crate::csp::Document;
+use crate::budget::{Budget, Limits};
+use crate::csp::{Document, Refuter};
 use crate::error::Result;
 use crate::format::dimacs::{self, Foreign, Reading};
 use crate::format::structured::legend::Names;
@@ -123,10 +123,23 @@ impl Problem {
         if let Content::Constraints(document, translation @ None, refuter) = &mut self.content
             && hooks.proof.is_none()
         {
-            let (formula, pass) = document
-                .model
-                .to_tight_formula(options, &mut Guard::new("the input", options.limits()))?;
-            (*translation, *refuter) = (Some(Box::new(formula)), pass);
+            let (limits, tunables) = (options.limits(), &options.tunables);
+            let budgets = [(Pass::Peek, tunables.csp_peek), (Pass::Judge, tunables.csp_judge)].map(
+                |(pass, millions)| {
+                    let steps = if options.passes.contains(pass) {
+                        millions as f64 * 1e6 * options.effort
+                    } else {
+                        0.0
+                    };
+                    Budget::new(&limits, steps as u64)
+                },
+            );
+            let guard = &mut Guard::new("the input", options.limits());
+            let (formula, found) =
+                document.model.to_tight_formula(budgets, options.threads, guard)?;
+            *translation = Some(Box::new(formula));
+            *refuter =
+                found.map(|found| if found == Refuter::Peek { Pass::Peek } else { Pass::Judge });
         }
         self.translated(options)
     }

@@ -1,6 +1,5 @@
-//! Proof writers, the reconstruction map, and circuits of Skolem functions.
+//! Proof writers, and the reconstruction map.
 
-pub(crate) mod functions;
 mod map;
 mod map_file;
 mod proof;

@@ -7,7 +7,13 @@ use std::collections::VecDeque;
 use super::meter::Meter;
 use super::orbits;
 use crate::error::Result;
+use crate::formula::HashMap;
 use crate::qcsp::{Instance, Location, Meaning, Tuples, Value, Variable};
+use crate::relation::bits::{Matrix, WORD, all, has};
+
+/// A binary atom is revised by rows of bits if it has more tuples than this, and no more pairs of values than that.
+const FEW_TUPLES: usize = 4;
+const MOST_PAIRS: usize = 1 << 24;
 
 /// An atom with no variable repeated. Most share their relation's tuples.
 pub struct Atom<'a> {
@@ -57,6 +63,12 @@ pub struct Network<'a> {
     watchers: Vec<Vec<u32>>,
     /// For each variable, where its values start in a table of all values; then their number.
     starts: Vec<usize>,
+    /// For each atom, the position of its supports from either side, if it has them as bits.
+    rows_of: Vec<Option<u32>>,
+    rows: Vec<[Matrix; 2]>,
+    /// For each variable, where its values start among words of bits, and then their number. Without any
+    /// rows of bits, this is empty.
+    words: Vec<usize>,
 }
 
 impl<'a> Network<'a> {
@@ -75,7 +87,46 @@ impl<'a> Network<'a> {
         }
         let each = 13 * starts[watchers.len()] + 4 * watchers.len() + 5 * atoms.len();
         meter.reserve("the domains", (copies * each) as f64)?;
-        Ok(Network { atoms, watchers, starts })
+        let (rows_of, rows, words) = Default::default();
+        Network { atoms, watchers, starts, rows_of, rows, words }.with_rows(meter)
+    }
+
+    fn with_rows(mut self, meter: &Meter) -> Result<Network<'a>> {
+        let mut known: HashMap<*const Tuples, u32> = HashMap::default();
+        for (at, atom) in
+            self.atoms.iter().enumerate().filter(|(_, atom)| atom.tuples.len() > FEW_TUPLES)
+        {
+            let [x, y] = atom.variables[..] else { continue };
+            let [rows, columns] = [x, y].map(|variable| self.size(variable) as usize);
+            if rows * columns > MOST_PAIRS {
+                continue;
+            }
+            let position = *known.entry(&raw const *atom.tuples).or_insert(self.rows.len() as u32);
+            if position as usize == self.rows.len() {
+                meter.charge("the atoms", (rows + WORD) * (columns + WORD) / 4)?;
+                let mut both = [Matrix::new(rows, columns), Matrix::new(columns, rows)];
+                let mut set = |a: usize, b: usize, value| {
+                    both[0].set(a, b, value);
+                    both[1].set(b, a, value);
+                };
+                (0..if atom.forbidden { rows * columns } else { 0 })
+                    .for_each(|pair| set(pair / columns, pair % columns, true));
+                atom.tuples
+                    .iter()
+                    .for_each(|tuple| set(tuple[0] as usize, tuple[1] as usize, !atom.forbidden));
+                self.rows.push(both);
+            }
+            self.rows_of.resize(at, None);
+            self.rows_of.push(Some(position));
+        }
+        if !self.rows.is_empty() {
+            self.words.push(0);
+            for pair in self.starts.windows(2) {
+                self.words
+                    .push(self.words[self.words.len() - 1] + (pair[1] - pair[0]).div_ceil(WORD));
+            }
+        }
+        Ok(self)
     }
 
     pub fn size(&self, variable: Variable) -> Value {
@@ -92,6 +143,8 @@ impl<'a> Network<'a> {
 pub struct Domains<'a> {
     network: &'a Network<'a>,
     alive: Vec<bool>,
+    /// The same in words, if the network has rows of bits.
+    bits: Vec<u64>,
     counts: Vec<Value>,
     trail: Vec<(Variable, Value)>,
     queue: VecDeque<u32>,
@@ -104,8 +157,15 @@ impl<'a> Domains<'a> {
     /// Full domains, with every atom waiting.
     pub fn new(network: &'a Network<'a>) -> Domains<'a> {
         let (variables, atoms) = (network.watchers.len(), network.atoms.len());
+        let sizes = network
+            .words
+            .iter()
+            .skip(1)
+            .zip(0..)
+            .map(|(_, at)| network.size(Variable(at)) as usize);
         Domains {
             network,
+            bits: sizes.flat_map(all).collect(),
             alive: vec![true; network.starts[variables]],
             counts: (0..variables as u32).map(|at| network.size(Variable(at))).collect(),
             trail: Vec::new(),
@@ -151,8 +211,9 @@ impl<'a> Domains<'a> {
         let mark = self.trail.len();
         self.remove(variable, |other| other != value);
         let consistent = self.propagate(log);
-        for (variable, value) in self.trail.drain(mark..) {
-            self.alive[self.network.slot(variable, value)] = true;
+        while let Some(&(variable, value)) = self.trail[mark..].last() {
+            self.trail.pop();
+            self.flip(variable, value);
             self.counts[variable.index()] += 1;
         }
         consistent
@@ -164,7 +225,10 @@ impl<'a> Domains<'a> {
         let network = self.network;
         while let Some(position) = self.queue.pop_front() {
             let atom = &network.atoms[position as usize];
-            let consistent = self.revise(atom, &mut log);
+            let consistent = match network.rows_of.get(position as usize) {
+                Some(&Some(at)) => self.revise_by_rows(atom, &network.rows[at as usize], &mut log),
+                _ => self.revise(atom, &mut log),
+            };
             // Only now, since a revision leaves its own atom consistent.
             self.queued[position as usize] = false;
             if !consistent {
@@ -216,8 +280,38 @@ impl<'a> Domains<'a> {
         true
     }
 
+    /// Does just what [`Domains::revise`] does.
+    fn revise_by_rows(
+        &mut self,
+        atom: &Atom,
+        rows: &[Matrix; 2],
+        log: &mut impl FnMut(&Atom, Option<Variable>),
+    ) -> bool {
+        let starts = &self.network.words;
+        let words = |variable: Variable| starts[variable.index()]..starts[variable.index() + 1];
+        for (variable, side) in atom.variables.iter().copied().zip([1, 0]) {
+            let (own, others) =
+                (&self.bits[words(variable)], &self.bits[words(atom.variables[side])]);
+            let Some(supported) = rows[side].reach(others, own, &mut 0) else { continue };
+            if own.iter().zip(&supported).all(|(own, supported)| own & supported == 0) {
+                return false;
+            }
+            self.remove(variable, |value| !has(&supported, value as usize));
+            log(atom, Some(variable));
+        }
+        true
+    }
+
+    fn flip(&mut self, variable: Variable, value: Value) {
+        self.alive[self.network.slot(variable, value)] ^= true;
+        if let Some(first) = self.network.words.get(variable.index()) {
+            self.bits[first + value as usize / WORD] ^= 1 << (value as usize % WORD);
+        }
+    }
+
     fn remove_value(&mut self, variable: Variable, value: Value) {
-        if std::mem::take(&mut self.alive[self.network.slot(variable, value)]) {
+        if self.contains(variable, value) {
+            self.flip(variable, value);
             self.counts[variable.index()] -= 1;
             self.trail.push((variable, value));
         }

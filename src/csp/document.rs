@@ -171,3 +171,19 @@ impl Document {
         writeln!(out, " </conflicts>\n    </extension>")
     }
 }
+
+/// What follows the name of an array of XCSP3, as in `[2][][0..3]`. An empty index is all.
+pub fn index_ranges(mut indices: &str) -> Option<Vec<Option<(usize, usize)>>> {
+    let mut ranges = Vec::new();
+    while !indices.is_empty() {
+        let index;
+        (index, indices) = indices.strip_prefix('[')?.split_once(']')?;
+        let (first, last) = index.split_once("..").unwrap_or((index, index));
+        ranges.push(if index.is_empty() {
+            None
+        } else {
+            Some((first.parse().ok()?, last.parse().ok()?))
+        });
+    }
+    Some(ranges)
+}

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::format::structured::codes::Code;
+use crate::qcsp::codes::Code;
 
 /// Runs of integers, each with both its ends, ascending and with gaps between them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -3,8 +3,8 @@
 use super::terms::{Op, Term};
 use super::{Constraint, Id, Model};
 use crate::error::{Error, Result};
-use crate::format::structured::codes::Code;
 use crate::formula::{Formula, Quantifier, Var};
+use crate::qcsp::codes::Code;
 
 /// A variable with more values is written in binary, unless a table lists a good part of them.
 pub const MOST_SPELLED: usize = 2048;
@@ -20,15 +20,16 @@ pub struct Layout {
     all: u64,
 }
 
-/// What a variable's constraints ask of it. A later need outweighs an earlier one.
-#[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
-enum Need {
-    Bounds,
-    Sum,
-    Values,
-    Table,
+/// What a variable's constraints ask of it, beside its bounds.
+#[derive(Clone, Copy, Default)]
+struct Needs {
+    /// It is compared with single values.
+    values: bool,
+    /// It is one of many terms, or a table lists only a few of its values.
+    sum: bool,
+    table: bool,
     /// Every setting of a universal's Booleans has to mean a value.
-    Universal,
+    universal: bool,
 }
 
 impl Layout {
@@ -37,12 +38,14 @@ impl Layout {
         for (variable, need) in model.variables.iter().zip(needs(model)) {
             let size = variable.domain.size();
             let code = match need {
-                Need::Universal => Code::Prefix,
+                Needs { universal: true, .. } => Code::Prefix,
                 _ if size <= 2 => Code::Order,
-                Need::Bounds | Need::Values if size > MOST_SPELLED => Code::Binary,
-                Need::Sum if size > MOST_SUMMED => Code::Binary,
-                Need::Bounds | Need::Sum => Code::Order,
-                Need::Values | Need::Table => Code::Direct,
+                Needs { table: true, .. } => Code::Direct,
+                Needs { sum, .. } if size > if sum { MOST_SUMMED } else { MOST_SPELLED } => {
+                    Code::Binary
+                }
+                Needs { values: true, .. } => Code::Direct,
+                _ => Code::Order,
             };
             places.push((code, all + 1));
             all += u64::from(code.width(variable.domain.coded_size(code)));
@@ -76,52 +79,41 @@ impl Layout {
     }
 }
 
-fn needs(model: &Model) -> Vec<Need> {
-    let (terms, mut needs) = (&model.terms, vec![Need::Bounds; model.variables.len()]);
-    let (mut raise, mut tops) = (|id: Id, need: Need| needs[id] = needs[id].max(need), Vec::new());
+fn needs(model: &Model) -> Vec<Needs> {
+    let (terms, mut needs) = (&model.terms, vec![Needs::default(); model.variables.len()]);
+    let variables =
+        |list: &[Term]| Vec::from_iter(list.iter().filter_map(|&term| terms.as_variable(term)));
+    let mut tops = Vec::new();
     for constraint in &model.constraints {
         match constraint {
             Constraint::Table(scope, rows) => {
-                let need = |id| {
-                    if rows.spell_out(model.domain(id), scope.len()) {
-                        Need::Table
-                    } else {
-                        Need::Sum
-                    }
-                };
-                scope.iter().for_each(|&id| raise(id, need(id)));
+                for &id in scope {
+                    needs[id].table |= rows.spell_out(model.domain(id), scope.len());
+                    needs[id].sum = true;
+                }
             }
-            Constraint::Accepts(scope, _) => scope.iter().for_each(|&id| raise(id, Need::Values)),
+            Constraint::Accepts(scope, _) => scope.iter().for_each(|&id| needs[id].values = true),
             Constraint::Distinct(list, _) => {
-                list.iter()
-                    .filter_map(|&term| terms.as_variable(term))
-                    .for_each(|id| raise(id, Need::Values));
+                variables(list).into_iter().for_each(|id| needs[id].values = true);
                 tops.extend(list);
             }
             Constraint::Holds(term) => tops.push(*term),
         }
     }
-    for term in terms.below(&tops) {
-        let is_leaf = |term: &Term| terms[*term].arguments.is_empty();
-        let node = &terms[term];
-        if node.op == Op::Add
-            && node.arguments.iter().filter(|&&term| terms.as_constant(term).is_none()).count() > 2
-        {
-            let unscaled = node.arguments.iter().map(|&term| {
+    for node in terms.below(&tops).into_iter().map(|term| &terms[term]) {
+        let varying = node.arguments.iter().filter(|&&term| terms.as_constant(term).is_none());
+        let is_on_leaves = node.arguments.iter().all(|&term| terms[term].arguments.is_empty());
+        if node.op == Op::Add && varying.clone().count() > 2 {
+            let unscaled = varying.map(|&term| {
                 if terms[term].op == Op::Mul { terms[term].arguments[0] } else { term }
             });
-            unscaled.filter_map(|term| terms.as_variable(term)).for_each(|id| raise(id, Need::Sum));
-        } else if matches!(node.op, Op::Equal | Op::Div | Op::Mod)
-            && node.arguments.iter().all(is_leaf)
-        {
-            node.arguments
-                .iter()
-                .filter_map(|&term| terms.as_variable(term))
-                .for_each(|id| raise(id, Need::Values));
+            variables(&Vec::from_iter(unscaled)).into_iter().for_each(|id| needs[id].sum = true);
+        } else if matches!(node.op, Op::Equal | Op::Div | Op::Mod) && is_on_leaves {
+            variables(&node.arguments).into_iter().for_each(|id| needs[id].values = true);
         }
     }
     let universal = model.prefix.iter().filter(|block| block.0 == Quantifier::Forall);
-    universal.flat_map(|block| &block.1).for_each(|&id| raise(id, Need::Universal));
+    universal.flat_map(|block| &block.1).for_each(|&id| needs[id].universal = true);
     needs
 }
 

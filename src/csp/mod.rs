@@ -10,6 +10,7 @@ mod encode;
 pub mod globals;
 mod instance;
 mod layout;
+mod lines;
 mod pairs;
 mod peeks;
 pub mod terms;
@@ -18,15 +19,15 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use document::{Array, Document};
+pub use document::{Array, Document, index_ranges};
 pub use domain::Domain;
+pub use peeks::Refuter;
 use terms::{Term, Terms};
 
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::formula::{Formula, Quantifier};
 use crate::qcsp::Guard;
-use crate::simplify::{Options, Pass};
 
 /// The position of a variable.
 pub type Id = usize;
@@ -105,31 +106,23 @@ impl Model {
         encode::encode(self, &pairs, &peeks::Values::all(self), guard)
     }
 
-    /// An encoding of what peeks and judgements leave. It has the solutions of the plain one, on the same
-    /// Booleans. Also gives the pass that refuted the problem, if one did.
+    /// An encoding of what peeks and judgements leave, each within its budget. It has the solutions of the plain
+    /// one, on the same Booleans.
     pub fn to_tight_formula(
         &self,
-        options: &Options,
+        budgets: [Budget; 2],
+        threads: usize,
         guard: &mut Guard,
-    ) -> Result<(Formula, Option<Pass>)> {
-        let steps = |pass, units: usize| {
-            let is_on = options.passes.contains(pass) && self.prefix.is_empty();
-            if is_on { (units as f64 * 1e6 * options.effort) as u64 } else { 0 }
-        };
-        let (peek, judge) = (
-            steps(Pass::Peek, options.tunables.csp_peek),
-            steps(Pass::Judge, options.tunables.csp_judge),
-        );
-        if peek == 0 && judge == 0 {
+    ) -> Result<(Formula, Option<Refuter>)> {
+        if budgets.iter().all(|budget| budget.left() == 0) || !self.prefix.is_empty() {
             return Ok((self.to_formula(guard)?, None));
         }
-        let (limits, mut pairs) = (options.limits(), pairs::Pairs::of(self, true, guard)?);
-        let budgets = [peek, judge].map(|steps| Budget::new(&limits, steps));
-        match peeks::tighten(self, &mut pairs, budgets, options.threads) {
+        let mut pairs = pairs::Pairs::of(self, true, guard)?;
+        match peeks::tighten(self, &mut pairs, budgets, threads) {
             Ok(values) => Ok((encode::encode(self, &pairs, &values, guard)?, None)),
-            Err(pass) => {
+            Err(refuter) => {
                 let mut formula = layout::Layout::of(self).blank(self)?;
-                formula.add_clause(&[]).map(|()| (formula, Some(pass)))
+                formula.add_clause(&[]).map(|()| (formula, Some(refuter)))
             }
         }
     }

@@ -5,6 +5,7 @@ use super::{ANY, Constraint, Id, Model, Rows};
 use crate::error::Result;
 use crate::formula::HashMap;
 use crate::qcsp::Guard;
+use crate::relation::bits::Matrix;
 
 /// The most pairs of values in a table that was given, and in one that is made from a formula.
 const MOST_GIVEN: usize = 1 << 22;
@@ -12,50 +13,6 @@ const MOST_EVALUATED: usize = 1 << 14;
 /// A formula that only compares sums is better encoded as it is, and tabulated just to reason on. That
 /// may take this many evaluations of a term in all.
 const STEPS_TO_REASON: usize = 5_000_000;
-
-pub const WORD: usize = u64::BITS as usize;
-
-/// For each value of one variable, the set of the other's values that go with it. Values go by position.
-#[derive(Clone)]
-pub struct Matrix {
-    words: Vec<u64>,
-    pub width: usize,
-}
-
-impl Matrix {
-    pub fn new(rows: usize, columns: usize) -> Matrix {
-        Matrix { words: vec![0; rows * columns.div_ceil(WORD)], width: columns.div_ceil(WORD) }
-    }
-
-    #[inline]
-    pub fn row(&self, at: usize) -> &[u64] {
-        &self.words[at * self.width..][..self.width]
-    }
-
-    pub fn has(&self, row: usize, column: usize) -> bool {
-        has(self.row(row), column)
-    }
-
-    pub fn set(&mut self, row: usize, column: usize, value: bool) {
-        let word = &mut self.words[row * self.width + column / WORD];
-        *word = *word & !(1 << (column % WORD)) | u64::from(value) << (column % WORD);
-    }
-}
-
-#[inline]
-pub fn has(set: &[u64], at: usize) -> bool {
-    set[at / WORD] >> (at % WORD) & 1 == 1
-}
-
-/// The positions of the bits that are set.
-pub fn members(set: &[u64]) -> impl Iterator<Item = usize> + Clone {
-    set.iter().enumerate().flat_map(|(at, &word)| {
-        let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-        rests
-            .take_while(|&rest| rest != 0)
-            .map(move |rest| at * WORD + rest.trailing_zeros() as usize)
-    })
-}
 
 pub struct Pair {
     /// Ascending.

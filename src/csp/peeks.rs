@@ -8,11 +8,11 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::pairs::{Matrix, Pairs, WORD, has, members};
+use super::pairs::Pairs;
 use super::terms::Program;
 use super::{ANY, Constraint, Id, Model};
 use crate::budget::{Budget, Patience};
-use crate::simplify::Pass;
+use crate::relation::bits::{Matrix, WORD, all, has, members};
 
 /// A larger domain keeps all its values.
 const MOST_VALUES: usize = 1 << 12;
@@ -23,6 +23,13 @@ const ALL_BITS: usize = 1 << 28;
 const BATCH: usize = 16;
 /// Peeks and judgements may spend one step in so many in vain.
 const VAIN_SHARE: u64 = 5;
+
+/// What has left a variable no value. Arc consistency goes with peeks, unless those are off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refuter {
+    Peek,
+    Judge,
+}
 
 /// The values that are left, by their positions.
 #[derive(Clone)]
@@ -36,9 +43,7 @@ impl Values {
         let (mut words, mut places) = (Vec::new(), Vec::new());
         for size in model.variables.iter().map(|variable| variable.domain.size()) {
             let (start, size) = (words.len(), if size <= MOST_VALUES { size } else { 0 });
-            words.extend(
-                (0..size).step_by(WORD).map(|first| u64::MAX >> (WORD - (size - first).min(WORD))),
-            );
+            words.extend(all(size));
             places.push(start..words.len());
         }
         Values { words, places: places.into() }
@@ -119,13 +124,13 @@ impl State {
     }
 }
 
-/// Gives the values that are left and tightens the pairs, or fails with the pass that leaves none.
+/// Gives the values that are left and tightens the pairs, or fails with what leaves none.
 pub fn tighten(
     model: &Model,
     pairs: &mut Pairs,
     [mut peeks, mut joins]: [Budget; 2],
     threads: usize,
-) -> Result<Values, Pass> {
+) -> Result<Values, Refuter> {
     let (values, count) = (Values::all(model), model.variables.len());
     let mut state = State {
         values,
@@ -135,13 +140,15 @@ pub fn tighten(
         steps: 0,
     };
     let (first, arcs) =
-        if peeks.left() > 0 { (Pass::Peek, &mut peeks) } else { (Pass::Judge, &mut joins) };
+        if peeks.left() > 0 { (Refuter::Peek, &mut peeks) } else { (Refuter::Judge, &mut joins) };
     let mut network = Network::new(model, pairs, &mut state, arcs).ok_or(first)?;
     network.settle(&mut state, arcs).ok_or(first)?;
     let mut patience = [&peeks, &joins].map(|budget| Patience::new(budget.left() / VAIN_SHARE));
     loop {
-        network.peek_at_all(&mut state, threads, &mut patience[0], &mut peeks).ok_or(Pass::Peek)?;
-        if !network.join_all(&mut state, &mut patience[1], &mut joins).ok_or(Pass::Judge)? {
+        network
+            .peek_at_all(&mut state, threads, &mut patience[0], &mut peeks)
+            .ok_or(Refuter::Peek)?;
+        if !network.join_all(&mut state, &mut patience[1], &mut joins).ok_or(Refuter::Judge)? {
             return Ok(state.values);
         }
     }
@@ -250,25 +257,14 @@ impl<'a> Network<'a> {
         Some(())
     }
 
-    /// Gathers what the values of one end support, until that is all that the other end has.
     #[inline]
     fn revise_pair(&self, state: &mut State, at: usize, side: usize) -> Option<()> {
         let pair = &self.pairs.list[at];
         let (supports, other) = (&pair.supports[side], pair.ends[1 - side]);
         let (own, theirs) = (state.values.of(pair.ends[side]), state.values.of(other));
-        let mut supported: smallvec::SmallVec<[u64; 4]> = smallvec::smallvec![0; theirs.len()];
-        for value in members(own) {
-            state.steps += 1 + theirs.len() / 2;
-            let mut missing = 0;
-            for ((word, row), theirs) in supported.iter_mut().zip(supports.row(value)).zip(theirs) {
-                *word |= row;
-                missing |= theirs & !*word;
-            }
-            if missing == 0 {
-                return Some(());
-            }
-        }
-        state.keep(other, &supported)
+        supports
+            .reach(own, theirs, &mut state.steps)
+            .map_or(Some(()), |supported| state.keep(other, &supported))
     }
 
     fn revise_clique(&self, state: &mut State, id: Id, clique: &[Id]) -> Option<()> {

@@ -6,7 +6,7 @@ use super::*;
 use crate::formula::{ListKind, Statement, Var, Verdict};
 use crate::simplify::tests::certified;
 use crate::testing::cases;
-use crate::{CountOptions, Hooks, Passes};
+use crate::{CountOptions, Hooks, Options};
 
 fn random_term(model: &mut Model, named: usize, depth: u32, random: &mut fastrand::Rng) -> Term {
     const OPS: [(Op, usize); 15] = [
@@ -151,17 +151,21 @@ fn every_solution_is_encoded_once_whatever_is_derived_first() {
     for seed in cases(200) {
         let (model, guard) = (random_model(seed), &mut Guard::default());
         let expected = solutions(&model);
-        for passes in [
-            Passes::none(),
-            Passes::none().with(Pass::Peek),
-            Passes::none().with(Pass::Judge),
-            Passes::all(),
-        ] {
-            let options = |threads| Options { passes, threads, ..Options::default() };
-            let (mut formula, refuter) = model.to_tight_formula(&options(1), guard).unwrap();
-            assert_eq!(formula, model.to_tight_formula(&options(2), guard).unwrap().0);
+        for steps in [[0, 0], [1 << 30, 0], [0, 1 << 30], [1 << 30; 2], [50; 2]] {
+            let limits = Default::default();
+            let mut encode = |threads| {
+                model
+                    .to_tight_formula(
+                        steps.map(|steps| Budget::new(&limits, steps)),
+                        threads,
+                        guard,
+                    )
+                    .unwrap()
+            };
+            let (mut formula, refuter) = encode(1);
+            assert_eq!(formula, encode(2).0);
             refuters.extend(refuter);
-            if passes == Passes::none() {
+            if steps == [0, 0] {
                 assert_ne!(
                     certified(&formula, &Options { effort: 0.01, ..Options::default() }).verdict,
                     Verdict::from(expected == 0),
@@ -175,11 +179,11 @@ fn every_solution_is_encoded_once_whatever_is_derived_first() {
             assert_eq!(
                 counted.count.unwrap().to_string(),
                 expected.to_string(),
-                "{seed} {passes:?}"
+                "{seed} {steps:?}"
             );
         }
         let (instance, left_out) = model.to_instance(&Default::default());
         assert_eq!((crate::qcsp::testing::truth(&instance), left_out), (expected > 0, 0), "{seed}");
     }
-    assert!(refuters.contains(&Pass::Peek) && refuters.contains(&Pass::Judge));
+    assert!(refuters.contains(&Refuter::Peek) && refuters.contains(&Refuter::Judge));
 }

@@ -2,6 +2,7 @@
 //! "Beyond Q-resolution and prenex form", Section 2).
 
 mod clausal;
+pub mod codes;
 mod constraint;
 pub mod encode;
 mod guard;

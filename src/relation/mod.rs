@@ -1,5 +1,6 @@
-//! Sets of assignments: a few clauses, lists of tuples, equations modulo 2, and inequalities.
+//! Sets of assignments: a few clauses, rows of bits, lists of tuples, equations modulo 2, and inequalities.
 
+pub mod bits;
 mod cases;
 mod inequality;
 pub mod kernel;

@@ -16,7 +16,7 @@ from toolkit.errors import ToolError
 
 Answer = Literal["true", "false"]
 
-FORMATS = (".cnf", ".dimacs", ".qdimacs", ".qcnf", ".qcir", ".qcsp")
+FORMATS = (".cnf", ".dimacs", ".qdimacs", ".qcnf", ".qcir", ".qcsp", ".xml", ".opb", ".knf")
 OPENERS: dict[str, Callable[..., Any]] = {
     ".xz": lzma.open,
     ".lzma": lzma.open,

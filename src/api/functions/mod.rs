@@ -1,5 +1,6 @@
 //! Skolem and Herbrand functions: made from the proof of a run that decides a QBF, and checked.
 
+mod builder;
 mod reading;
 #[cfg(test)]
 mod tests;

@@ -3,20 +3,15 @@
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
+use super::builder::{Builder, Port};
 use crate::budget::Limits;
 use crate::certify::ProofFormat;
-use crate::certify::functions::{Builder, Port};
 use crate::check::{clausal, universals};
 use crate::error::{Error, Result};
 use crate::format::Source;
 use crate::format::aiger::Aiger;
 use crate::formula::{Formula, HashMap, HashSet, Var, Verdict};
 use crate::simplify::{Hooks, Options, Pass, Passes, simplify_with};
-
-/// Abstraction ends its refutation with clauses of this length, each of which says that a universal
-/// follows its wire unless an earlier one has not. With no expansion, no other clause as short is reduced
-/// by resolution paths.
-const DEVIATION: usize = 3;
 
 pub struct Reader<'a> {
     formula: &'a Formula,
@@ -47,7 +42,7 @@ impl<'a> Reader<'a> {
 
     /// The smallest strategy that is found. `rest` gives the run's options, with the time that is left.
     pub fn best(&self, proof: Source, rest: impl Fn() -> Options) -> Result<Option<Aiger>> {
-        let (first, tunables) = (self.read(proof, 0)?, self.limits.tunables());
+        let (first, tunables) = (self.read(proof)?, self.limits.tunables());
         let size = |circuit: &Aiger| circuit.gates.len();
         if first.as_ref().is_some_and(|circuit| size(circuit) <= self.outputs.len()) {
             return Ok(first);
@@ -76,19 +71,23 @@ impl<'a> Reader<'a> {
             simplify_with(formula, &options, Hooks::default().proof(proof, format))
         })?;
         assert_ne!(simplified.verdict, Verdict::from(!self.truth), "two runs disagree");
-        if simplified.verdict == Verdict::Unknown { Ok(None) } else { self.read(proof, DEVIATION) }
+        if simplified.verdict == Verdict::Unknown { Ok(None) } else { self.read(proof) }
     }
 
-    /// Gives nothing if a longer clause than this is reduced by resolution paths, or a limit is met.
-    fn read(&self, proof: Source, longest_by_paths: usize) -> Result<Option<Aiger>> {
+    /// Gives nothing if the proof has no strategy in it, or a limit is met.
+    fn read(&self, proof: Source) -> Result<Option<Aiger>> {
         let repairs = clausal::repairs(self.formula, proof, self.truth, self.limits)?;
-        Ok(repairs.filter(|repairs| repairs.longest_by_paths <= longest_by_paths).and_then(
-            |repairs| {
-                let builder =
-                    Builder::new(&repairs, (!self.truth).then_some(&self.universals), &self.inputs);
-                builder.finish(&self.inputs, &self.outputs, self.limits)
-            },
-        ))
+        Ok(repairs.and_then(|repairs| {
+            let vars = self.formula.clauses.lits.iter().map(|lit| lit.var());
+            let losers = vars.filter(|var| self.universals.contains(var) == self.truth);
+            let builder = Builder::new(
+                &repairs,
+                (!self.truth).then_some(&self.universals),
+                &self.inputs,
+                losers,
+            );
+            builder.finish(&self.inputs, &self.outputs, self.limits)
+        }))
     }
 }
 

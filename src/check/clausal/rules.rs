@@ -206,11 +206,7 @@ impl Checker {
         match ground {
             Some(Ok(Ground::Implied)) => {}
             Some(Ok(Ground::Pivot(_))) => repairs.note(rest, universal, &self.matrix, &self.prefix),
-            Some(Err(_)) | None => {
-                repairs.longest_by_paths =
-                    repairs.longest_by_paths.max(usize::from(has_inner) * (rest.len() + 1));
-                repairs.note_reduction(rest, universal, &self.prefix);
-            }
+            Some(Err(_)) | None => repairs.note_reduction(rest, universal, &self.prefix),
         }
     }
 

@@ -6,8 +6,8 @@ use crate::csp::layout::{Layout, MOST_SPELLED};
 use crate::csp::peeks::Values;
 use crate::csp::{Domain, Id};
 use crate::encoding::{Relation, Steps};
-use crate::format::structured::codes::Code;
 use crate::formula::{FALSE, Lit, Stated, TRUE};
+use crate::qcsp::codes::Code;
 
 /// Up to this many values exclude each other pair by pair, and more by way of their bounds.
 const MOST_PAIRWISE: usize = 12;

@@ -2,9 +2,9 @@
 
 use super::colour::Filter;
 use super::verdict_of;
+use crate::csp::index_ranges;
 use crate::error::{Error, Result};
 use crate::format::Source;
-use crate::format::structured::codes::index_ranges;
 use crate::format::structured::legend::{Form, Named, Names};
 use crate::formula::{Answer, HashMap, HashSet, Verdict};
 

@@ -6,11 +6,11 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::codes::Code;
 use super::names::{is_bool, spell};
 use crate::csp::Domain;
 use crate::error::Result;
 use crate::formula::{Answer, Formula, HashMap, Lit, Var, Verdict};
+use crate::qcsp::codes::Code;
 
 /// The most values on one `v` line of OPB.
 const VALUES_PER_LINE: usize = 10;

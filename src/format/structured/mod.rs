@@ -1,6 +1,5 @@
 //! The formats that hold more than a list of clauses: QCSP, QCIR and judgement proofs.
 
-pub mod codes;
 pub mod judgement;
 pub mod legend;
 mod lexer;

@@ -1,4 +1,4 @@
-//! The elements of single constraints. `csp/globals.rs` says what they mean.
+//! The elements of single constraints, but for those of `packing.rs`. `csp/globals.rs` says what they mean.
 
 use super::Reader;
 use super::lists::{comparison, integers, words};
@@ -8,7 +8,7 @@ use crate::csp::globals::{Comparison, Condition, Rank, Task};
 use crate::csp::terms::{Op, Term};
 use crate::csp::{Constraint, Domain, Fault};
 
-type Posted = Result<(), Fault>;
+pub type Posted = Result<(), Fault>;
 
 impl<'g> Reader<'g> {
     pub(super) fn constraint(&mut self, element: &Element) -> Result<(), Placed> {
@@ -60,7 +60,7 @@ impl<'g> Reader<'g> {
         read(self, element).and_then(|()| self.spend(1)).map_err(|cause| element.fault(cause))
     }
 
-    fn main_list(&mut self, element: &Element) -> Result<Vec<Term>, Fault> {
+    pub(super) fn main_list(&mut self, element: &Element) -> Result<Vec<Term>, Fault> {
         self.list(element.child_or_self("list")?)
     }
 
@@ -196,7 +196,12 @@ impl<'g> Reader<'g> {
         self.satisfy(sum, element)
     }
 
-    fn weighted(&mut self, element: &Element, list: &[Term], factors: &str) -> Result<Term, Fault> {
+    pub(super) fn weighted(
+        &mut self,
+        element: &Element,
+        list: &[Term],
+        factors: &str,
+    ) -> Result<Term, Fault> {
         let factors = self.list_beside(element, factors, list.len())?;
         self.model.weighted_sum(list, &factors)
     }
@@ -366,101 +371,6 @@ impl<'g> Reader<'g> {
         }
     }
 
-    fn no_overlap(&mut self, element: &Element) -> Posted {
-        let boxes = if element.child("origins")?.text.trim_start().starts_with('(') {
-            let (origins, lengths) =
-                (self.matrix(element.child("origins")?)?, self.matrix(element.child("lengths")?)?);
-            if (origins.len(), origins[0].len()) != (lengths.len(), lengths[0].len()) {
-                return Err("the origins and the lengths differ in shape".into());
-            }
-            origins.iter().zip(&lengths).map(|(origin, lengths)| tasks(origin, lengths)).collect()
-        } else {
-            Vec::from_iter(self.tasks(element)?.into_iter().map(|task| vec![task]))
-        };
-        self.model.no_overlap(&boxes, flag(element, "zeroIgnored", true)?)
-    }
-
-    fn tasks(&mut self, element: &Element) -> Result<Vec<Task>, Fault> {
-        let origins = self.list(element.child("origins")?)?;
-        Ok(tasks(&origins, &self.list_beside(element, "lengths", origins.len())?))
-    }
-
-    fn cumulative(&mut self, element: &Element) -> Posted {
-        let (tasks, limit) = (self.tasks(element)?, self.condition(element.child("condition")?)?);
-        if !matches!(limit, Condition::Compared(Comparison::Less | Comparison::AtMost, _)) {
-            return Err("only the operators lt and le are supported".into());
-        } else if element.optional("ends")?.is_some() {
-            for (task, end) in tasks.iter().zip(self.list_beside(element, "ends", tasks.len())?) {
-                self.model
-                    .post_with(|terms| task.end(terms).and_then(|own| terms.equal(own, end)))?;
-            }
-        }
-        let heights = self.list_beside(element, "heights", tasks.len())?;
-        self.model.cumulative(&tasks, &heights, &limit)
-    }
-
-    fn bin_packing(&mut self, element: &Element) -> Posted {
-        let items = self.main_list(element)?;
-        let sizes = self.list_beside(element, "sizes", items.len())?;
-        let [_, _, rule] = &element.children[..] else {
-            return Err("expected a list, sizes, and one rule for the bins".into());
-        };
-        let conditions = match &*rule.name {
-            "condition" => {
-                let condition = self.condition(rule)?;
-                return self.model.values_of(&items)?.into_iter().try_for_each(|bin| {
-                    let (load, is_used) = self.model.load(&items, &sizes, bin)?;
-                    // A limit that an empty bin meets too needs no such excuse.
-                    let zero = self.model.terms.constant(0);
-                    self.model.post_with(|terms| {
-                        let (fits, empty_fits) =
-                            (condition.on(terms, load)?, condition.on(terms, zero)?);
-                        if terms.as_constant(empty_fits) == Some(1) {
-                            Ok(fits)
-                        } else {
-                            terms.implies(is_used, fits)
-                        }
-                    })
-                });
-            }
-            "conditions" => self.conditions(rule)?,
-            "limits" | "loads" => {
-                let comparison =
-                    if rule.name == "loads" { Comparison::Equal } else { Comparison::AtMost };
-                self.list(rule)?
-                    .into_iter()
-                    .map(|term| Condition::Compared(comparison, term))
-                    .collect()
-            }
-            _ => return Err("the rule for the bins comes last".into()),
-        };
-        let first = start(rule, "startIndex")?;
-        items.iter().try_for_each(|&item| self.model.confine(item, first, conditions.len()))?;
-        conditions.iter().zip(first..).try_for_each(|(condition, bin)| {
-            let (load, _) = self.model.load(&items, &sizes, bin)?;
-            self.model.post_condition(load, condition)
-        })
-    }
-
-    fn knapsack(&mut self, element: &Element) -> Posted {
-        let list = self.main_list(element)?;
-        let limits = element.all("limit").chain(element.all("condition")).map(|limit| match limit
-            .text
-            .contains('(')
-        {
-            true => self.condition(limit),
-            false => Ok(Condition::Compared(Comparison::AtMost, self.single(limit)?)),
-        });
-        let limits: [Condition; 2] = limits
-            .collect::<Result<Vec<_>, _>>()?
-            .try_into()
-            .map_err(|_| "expected a condition on the weights and one on the profits")?;
-        limits.iter().zip(["weights", "profits"]).try_for_each(|(limit, factors)| {
-            let sum = self.weighted(element, &list, factors)?;
-            self.model.post_condition(sum, limit)
-        })
-    }
-
     fn circuit(&mut self, element: &Element) -> Posted {
         let list = self.main_list(element)?;
         let length =
@@ -480,10 +390,6 @@ fn attributes(element: &str) -> &'static [&'static str] {
         "noOverlap" => &["zeroIgnored"],
         _ => &[],
     }
-}
-
-fn tasks(starts: &[Term], lengths: &[Term]) -> Vec<Task> {
-    starts.iter().zip(lengths).map(|(&start, &length)| Task { start, length }).collect()
 }
 
 fn order(element: &Element) -> Result<Comparison, Fault> {

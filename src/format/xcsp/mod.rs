@@ -3,6 +3,7 @@
 mod constraints;
 mod expressions;
 mod lists;
+mod packing;
 mod structure;
 #[cfg(test)]
 mod tests;

@@ -107,9 +107,9 @@ impl Reader<'_> {
                     (self.variable(scope[0]), self.set(&table.text.replace(['(', ')'], " "))?);
                 self.model.post_condition(term, &Condition::Member(set, table.name == "supports"))
             }
-            scope => self
-                .rows(table, scope.len())
-                .map(|rows| self.model.constraints.push(Constraint::Table(scope, rows))),
+            scope => {
+                self.rows(table, scope.len()).and_then(|rows| self.model.post_table(scope, rows))
+            }
         }
     }
 

@@ -113,6 +113,9 @@ fn large_domains_symbols_and_holes_are_counted() {
         )),
         15
     );
+    let table =
+        "<list>p q</list><supports>(2,*)(2,2)(3,3)(4,4)(5,9)(6,8)(7,7)(9,3)(9,4)(*,1)</supports>";
+    assert_eq!(solutions(&instance(wide, &format!("<extension>{table}</extension>"))), 2499 + 7);
     let symbols = "<array id='s' size='[3]' type='symbolic'><domain for='s[0] s[2]'>red blue</domain></array>";
     assert_eq!(
         solutions(&instance(

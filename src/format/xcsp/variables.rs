@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::Reader;
 use super::lists::{integers, is_name};
 use super::tree::{Element, Placed};
-use crate::csp::{Array, Domain, Fault, Id, Variable};
-use crate::format::structured::codes::index_ranges;
+use crate::csp::{Array, Domain, Fault, Id, Variable, index_ranges};
 use crate::formula::Quantifier;
 
 const MOST_CELLS: usize = 1 << 22;

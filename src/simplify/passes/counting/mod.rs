@@ -7,6 +7,7 @@
 
 mod addition;
 pub mod chains;
+mod cliques;
 mod flow;
 mod networks;
 mod proof;
@@ -43,9 +44,9 @@ pub fn run(store: &mut Store, budget: &mut Budget, structure: &Structure) {
         return;
     }
     let mut patience = Patience::for_looking(store.literal_count(), budget);
-    for clique in networks::rival_cliques(structure, budget) {
+    for clique in cliques::rival_cliques(structure, budget) {
         let Some(before) = patience.begin(budget).filter(|_| !store.is_done()) else { return };
-        let network = networks::all_different(structure, &clique, budget);
+        let network = cliques::all_different(structure, &clique, budget);
         let found = settle(store, &network, &mut struck, budget);
         patience.end(before, found, budget);
     }

@@ -1,15 +1,20 @@
-//! Chooses the rows and columns to count on. Any choice is sound, and a literal is in many
-//! constraints, so the art is to pick those that cross.
+//! Chooses the rows and columns to count on. Any choice is sound, so this only has to be lucky.
+//!
+//! In a pigeonhole formula the literal "pigeon 2 sits in hole 5" is in two constraints: the *row* that says
+//! that pigeon 2 sits somewhere, and the *column* that lets one pigeon into hole 5. Both are *lines*. A network
+//! grows from one row. Each of its literals gets a column, each literal of those columns gets a row, and so on
+//! until every literal has both or no line is found for it. In other formulas a literal is in many
+//! constraints, and [`Grower::merit`] says which is most like a row or a column.
 
 use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
 use super::flow::{Line, Network};
-use crate::budget::{Budget, Patience, cost};
+use crate::budget::{Budget, cost};
 use crate::formula::{HashSet, Lit};
 use crate::store::{ClauseId, Store};
-use crate::structure::{Structure, literal, node};
+use crate::structure::Structure;
 
 /// What says that at most so many of some literals are true. A column is one of these as it stands,
 /// and a row is one on the negations of its literals.
@@ -36,8 +41,17 @@ pub struct Grower<'s> {
     places: Vec<[Option<u32>; 2]>,
 }
 
-const ROW: usize = 0;
-const COLUMN: usize = 1;
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Row,
+    Column,
+}
+
+impl Side {
+    fn other(self) -> Side {
+        if self == Side::Row { Side::Column } else { Side::Row }
+    }
+}
 
 impl<'s> Grower<'s> {
     pub fn new(
@@ -69,7 +83,7 @@ impl<'s> Grower<'s> {
         let mut seeds: Vec<(usize, Bound)> =
             clauses.map(|id| (store.len(id), Bound::Clause(id))).collect();
         for bound in usable.map(|(at, _)| Bound::Cardinality(at)) {
-            let row = grower.line(store, bound, ROW);
+            let row = grower.line(store, bound, Side::Row);
             seeds.extend(grower.are_bounded(&row.lits).then_some((row.lits.len(), bound)));
         }
         seeds.sort_by_key(|&(length, _)| length);
@@ -92,61 +106,62 @@ impl<'s> Grower<'s> {
 
     fn grow(&mut self, store: &Store, seed: Bound, budget: &mut Budget) -> [Vec<Line>; 2] {
         let mut lines = [Vec::new(), Vec::new()];
-        // Literals that have a line of one kind, and the kind that they still need.
-        let mut open: Vec<(Lit, usize)> = Vec::new();
-        self.place(store, seed, ROW, &mut lines, &mut open);
+        // Literals that have a line on one side, and the side that they still need.
+        let mut open: Vec<(Lit, Side)> = Vec::new();
+        self.place(store, seed, Side::Row, &mut lines, &mut open);
         let mut next = 0;
-        while let Some(&(lit, kind)) = open.get(next).filter(|_| !budget.is_exhausted()) {
+        while let Some(&(lit, side)) = open.get(next).filter(|_| !budget.is_exhausted()) {
             next += 1;
             budget.spend(cost::REWRITE);
-            if self.places[lit.index()][kind].is_none()
-                && let Some(bound) = self.best_crossing(store, lit, kind, budget)
+            if self.places[lit.index()][side as usize].is_none()
+                && let Some(bound) = self.best_crossing(store, lit, side, budget)
             {
-                self.place(store, bound, kind, &mut lines, &mut open);
+                self.place(store, bound, side, &mut lines, &mut open);
             }
         }
         open.iter().for_each(|(lit, _)| self.places[lit.index()] = [None; 2]);
         lines
     }
 
+    /// Adds a line, with those of its literals that have none on its side yet.
     fn place(
         &mut self,
         store: &Store,
         bound: Bound,
-        kind: usize,
+        side: Side,
         lines: &mut [Vec<Line>; 2],
-        open: &mut Vec<(Lit, usize)>,
+        open: &mut Vec<(Lit, Side)>,
     ) {
-        let mut line = self.line(store, bound, kind);
-        line.lits.retain(|lit| self.places[lit.index()][kind].is_none());
+        let mut line = self.line(store, bound, side);
+        line.lits.retain(|lit| self.places[lit.index()][side as usize].is_none());
         for &lit in &line.lits {
-            self.places[lit.index()][kind] = Some(lines[kind].len() as u32);
-            open.push((lit, 1 - kind));
+            self.places[lit.index()][side as usize] = Some(lines[side as usize].len() as u32);
+            open.push((lit, side.other()));
         }
-        lines[kind].push(line);
-        if kind == ROW {
+        lines[side as usize].push(line);
+        if side == Side::Row {
             self.used.insert(bound);
         }
     }
 
-    /// The best line of this kind through a literal that has one of the other kind.
+    /// The best line on this side through a literal that has one on the other.
     fn best_crossing(
         &self,
         store: &Store,
         lit: Lit,
-        kind: usize,
+        side: Side,
         budget: &mut Budget,
     ) -> Option<Bound> {
-        let counted = lit.negate_if(kind == ROW);
+        let counted = lit.negate_if(side == Side::Row);
         let cardinalities =
             self.holders[counted.index()].iter().map(|&at| Bound::Cardinality(at as usize));
         let clauses =
             store.occurrences(!counted).filter(|&id| store.len(id) > 1).map(Bound::Clause);
         let opposites = self.is_two_sided(lit).then_some(Bound::Opposites(lit.var().lit(true)));
-        let mut scored = |bound: Bound| Some((self.merit(store, bound, lit, kind, budget)?, bound));
+        let mut scored = |bound: Bound| Some((self.merit(store, bound, lit, side, budget)?, bound));
         let mut best = cardinalities.filter_map(&mut scored).max_by_key(|&(merit, _)| merit);
         // Clauses are many, and make poor columns.
-        if kind == ROW || best.is_none() {
+        if side == Side::Row || best.is_none() {
             // Of equals the first wins.
             let others = opposites.into_iter().chain(clauses).filter_map(scored);
             best = best.into_iter().chain(others).min_by_key(|&(merit, _)| Reverse(merit));
@@ -160,21 +175,21 @@ impl<'s> Grower<'s> {
         store: &Store,
         bound: Bound,
         lit: Lit,
-        kind: usize,
+        side: Side,
         budget: &mut Budget,
     ) -> Option<usize> {
-        let line = self.line(store, bound, kind);
+        let line = self.line(store, bound, side);
         budget.spend(cost::LOOK_UP + 2 * line.lits.len());
-        let place = |lit: &Lit, kind: usize| self.places[lit.index()][kind];
-        // An exact count is both a row and a column, but the two do not cross.
-        if line.lits.iter().filter(|other| place(other, 1 - kind) == place(&lit, 1 - kind)).count()
-            > 1
-        {
+        let place = |lit: &Lit, side: Side| self.places[lit.index()][side as usize];
+        // An exact count is both a row and a column. Lines that cross share just one literal.
+        let crossed = place(&lit, side.other());
+        if line.lits.iter().filter(|other| place(other, side.other()) == crossed).count() > 1 {
             return None;
         }
-        let free = line.lits.iter().filter(|lit| place(lit, kind).is_none());
+        let free = line.lits.iter().filter(|lit| place(lit, side).is_none());
         let promising = free.clone().filter(|&&lit| self.may_be_in_row(store, lit)).count();
-        if kind == COLUMN {
+        if side == Side::Column {
+            // A column is the better the more literals it has, and the fewer of them it lets be true.
             return (promising > line.count).then_some(promising * promising / line.count);
         }
         // A row has to be taken whole.
@@ -199,7 +214,8 @@ impl<'s> Grower<'s> {
         2 * row.iter().filter(|lit| !self.holders[lit.index()].is_empty()).count() > row.len()
     }
 
-    fn line(&self, store: &Store, bound: Bound, kind: usize) -> Line {
+    /// "At most m of these" is a column as it stands. As a row it says that all but m of their negations hold.
+    fn line(&self, store: &Store, bound: Bound, side: Side) -> Line {
         let (counted, most): (Vec<Lit>, usize) = match bound {
             Bound::Cardinality(at) => {
                 let cardinality = &self.structure.cardinalities[at];
@@ -210,58 +226,12 @@ impl<'s> Grower<'s> {
             }
             Bound::Opposites(lit) => (vec![lit, !lit], 1),
         };
-        match kind {
-            COLUMN => Line { lits: counted, count: most },
-            _ => Line {
+        match side {
+            Side::Column => Line { lits: counted, count: most },
+            Side::Row => Line {
                 count: counted.len() - most,
                 lits: counted.into_iter().map(|lit| !lit).collect(),
             },
         }
     }
-}
-
-/// Sets of domains that must all differ, and are at least as many as the values of one of them.
-pub fn rival_cliques(structure: &Structure, budget: &mut Budget) -> Vec<Vec<u32>> {
-    let rivals = structure.rivals(budget);
-    let size = |domain: u32| structure.domains[domain as usize].values.len();
-    let mut cliques = vec![budget.lend(budget.left() / 2, |budget| rivals.largest_clique(budget))];
-    let is_crowded = |clique: &Vec<u32>| clique.iter().any(|&domain| size(domain) <= clique.len());
-    // No clique is larger than that one, so it says whether any other is worth finding.
-    if rivals.nodes().any(|domain| size(domain) <= cliques[0].len()) {
-        let patience = &mut Patience::for_looking(rivals.edge_count(), budget);
-        cliques.extend(
-            budget.lend(budget.left() / 4, |b| rivals.cover(|_| Some(0), |_, _| true, patience, b)),
-        );
-    }
-    cliques.retain(is_crowded);
-    cliques
-}
-
-/// These domains as rows, with their values split into columns that exclude each other.
-pub fn all_different(structure: &Structure, domains: &[u32], budget: &mut Budget) -> Network {
-    let row =
-        |&domain: &u32| Line { lits: structure.domains[domain as usize].values.clone(), count: 1 };
-    let rows: Vec<Line> = domains.iter().map(row).collect();
-    let mut free: HashSet<Lit> = rows.iter().flat_map(|row| &row.lits).copied().collect();
-    let mut columns = Vec::new();
-    for &first in rows.iter().flat_map(|row| &row.lits) {
-        if !free.contains(&first) {
-            continue;
-        }
-        let owner = |lit: Lit| structure.domains.owner(lit);
-        let excluded = structure.exclusions.neighbours(node(first));
-        budget.spend(cost::REWRITE * excluded.len());
-        let is_candidate =
-            |&other: &u32| free.contains(&literal(other)) && owner(literal(other)) != owner(first);
-        let mut clique = vec![node(first)];
-        structure.exclusions.grow(
-            &mut clique,
-            excluded.iter().copied().filter(is_candidate).collect(),
-            budget,
-        );
-        let lits: Vec<Lit> = clique.into_iter().map(literal).collect();
-        lits.iter().for_each(|lit| _ = free.remove(lit));
-        columns.push(Line { lits, count: 1 });
-    }
-    Network::new(rows, columns)
 }

@@ -1,12 +1,20 @@
 //! Proves that the rows of a network need at least as much as its columns allow, by one sweep.
 //!
-//! The columns are taken one at a time. A row that is begun and not finished has a *digit* for each
-//! true literal that it needs, which says that the columns so far hold that many. The invariant is a
-//! unit: the true digits are at most the room of those columns, less the need of the finished rows.
-//! A counter over the digits expresses it, and each column leads from one counter to the next. For n
-//! pigeons that takes about n³ steps, and in a sparse network the counters stay short.
+//! Take three pigeons and two holes. After the first hole, each pigeon has a *digit* that says "I have a hole
+//! so far", and at most one digit is true. The second hole can make only one more true, so at most two are.
+//! But by then every pigeon's row is finished, and its clause makes its digit true. That is the conflict.
+//!
+//! In general a row that is begun and not finished has a digit for each true literal that it needs. A literal
+//! of a column that is in no row is an *outsider*, and its own digit. The invariant is a unit: the true digits
+//! are at most the room of the columns so far, less the need of the finished rows. A counter over the digits
+//! expresses it, and each column leads from one counter to the next. For n pigeons that takes about n³ steps,
+//! and in a sparse network the counters stay short.
 
-use std::collections::VecDeque;
+mod counter;
+mod order;
+
+use counter::Counter;
+use order::column_order;
 
 use super::flow::{Line, Network};
 use crate::formula::{FALSE, HashMap, Lit, TRUE};
@@ -14,9 +22,6 @@ use crate::store::Derivation;
 
 /// The most digits at a time. Counters are defined by recursion, and longer ones never fit a proof.
 const MOST_DIGITS: usize = 2000;
-
-/// The columns that are compared to choose the next. One long row brings any number of them near.
-const MOST_COMPARED: usize = 1000;
 
 /// Reaches a conflict if the rows need more than the columns allow. If they need just that much, it
 /// ends with the outsiders false by unit propagation.
@@ -39,39 +44,6 @@ pub fn sum(derivation: &mut Derivation, network: &Network) -> Option<()> {
         derivation.forget(std::mem::replace(&mut previous, start..derivation.mark()));
     }
     Some(())
-}
-
-/// Always the column that leaves the fewest rows open, as far as that can be seen from those open.
-fn column_order(network: &Network) -> impl Iterator<Item = usize> {
-    let rows_of = |column: usize| {
-        network.columns[column].lits.iter().filter_map(|lit| network.row_of.get(lit).copied())
-    };
-    let mut columns_of = vec![Vec::new(); network.rows.len()];
-    for column in 0..network.columns.len() {
-        rows_of(column).for_each(|row| columns_of[row].push(column));
-    }
-    let mut left: Vec<usize> = columns_of.iter().map(Vec::len).collect();
-    let (mut near, mut is_near): (VecDeque<usize>, _) =
-        (VecDeque::new(), vec![false; network.columns.len()]);
-    let mut unreached = 0..network.columns.len();
-    std::iter::from_fn(move || {
-        let growth =
-            |row: usize| i32::from(left[row] == columns_of[row].len()) - i32::from(left[row] == 1);
-        let best = (0..near.len().min(MOST_COMPARED))
-            .min_by_key(|&at| rows_of(near[at]).map(growth).sum::<i32>());
-        let column = best
-            .and_then(|at| near.remove(at))
-            .or_else(|| unreached.find(|&column| !is_near[column]))?;
-        is_near[column] = true;
-        for row in rows_of(column) {
-            if left[row] == columns_of[row].len() {
-                let is_new = |&&other: &&usize| !std::mem::replace(&mut is_near[other], true);
-                near.extend(columns_of[row].iter().filter(is_new));
-            }
-            left[row] -= 1;
-        }
-        Some(column)
-    })
 }
 
 /// The digits of a row, or the one digit of an outsider.
@@ -161,11 +133,13 @@ impl Sweep<'_> {
         most: usize,
     ) -> Option<()> {
         let lits = |pick: fn(&Change) -> Lit| changes.iter().map(pick).collect::<Vec<Lit>>();
+        // First, no more inputs are true than the column allows.
         let mut inputs = Counter::new(lits(|change| change.input));
         let overflow = inputs.at_least(derivation, changes.len(), most + 1);
         let enough = inputs.lits.len().saturating_sub(most);
         derivation.unit_by_cases(!overflow, &inputs.lits, most, enough)?;
 
+        // Then the new counter is bounded by the old one and that of the inputs, one change at a time.
         let (old, mut new) = (&mut self.counter, Counter::new(lits(|change| change.new)));
         old.respace(&lits(|change| change.old));
         for first in 1..=changes.len() {
@@ -183,6 +157,7 @@ impl Sweep<'_> {
                 }
             }
         }
+        // Last, the old invariant gives the new one.
         let overflow = new.at_least(derivation, changes.len(), self.room + most + 1);
         derivation.lemma(&[!overflow]);
         let finished = changes.iter().filter(|change| change.new == TRUE).count();
@@ -210,56 +185,4 @@ fn count_in(derivation: &mut Derivation, digits: &[Lit], lit: Lit) -> Vec<Change
         changes.push(Change { old, new, input });
     }
     changes
-}
-
-/// A sequential counter over a list of literals and constants. Its nodes are defined when first used.
-struct Counter {
-    /// The literals that are no constants.
-    lits: Vec<Lit>,
-    /// For each length of the list, the number of those and the number of `TRUE`s.
-    prefixes: Vec<(usize, usize)>,
-    nodes: HashMap<(u32, u32), Lit>,
-}
-
-impl Counter {
-    fn new(list: Vec<Lit>) -> Counter {
-        let lits = list.iter().copied().filter(|&lit| lit != TRUE && lit != FALSE).collect();
-        let mut counter = Counter { lits, prefixes: Vec::new(), nodes: HashMap::default() };
-        counter.respace(&list);
-        counter
-    }
-
-    /// Takes another list with the same literals, and other constants between them.
-    fn respace(&mut self, list: &[Lit]) {
-        self.prefixes = vec![(0, 0)];
-        for &lit in list {
-            let (open, sure) = self.prefixes[self.prefixes.len() - 1];
-            debug_assert!(lit == TRUE || lit == FALSE || lit == self.lits[open]);
-            self.prefixes.push(match lit {
-                TRUE => (open, sure + 1),
-                FALSE => (open, sure),
-                _ => (open + 1, sure),
-            });
-        }
-    }
-
-    /// The literal that says that at least `count` of the `first` in the list are true.
-    fn at_least(&mut self, derivation: &mut Derivation, first: usize, count: usize) -> Lit {
-        let (open, sure) = self.prefixes[first];
-        self.node(derivation, open as u32, count.saturating_sub(sure) as u32)
-    }
-
-    fn node(&mut self, derivation: &mut Derivation, first: u32, count: u32) -> Lit {
-        if count == 0 || count > first {
-            return if count == 0 { TRUE } else { FALSE };
-        }
-        if let Some(&node) = self.nodes.get(&(first, count)) {
-            return node;
-        }
-        let without = self.node(derivation, first - 1, count);
-        let one_short = self.node(derivation, first - 1, count - 1);
-        let node = derivation.or_and(without, one_short, self.lits[first as usize - 1]);
-        self.nodes.insert((first, count), node);
-        node
-    }
 }

@@ -1,10 +1,10 @@
 //! The ways in which Booleans stand for the position of a value.
 
-use crate::qcsp::encode::{bit_count, code, decode};
+use super::encode::{bit_count, code, decode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Code {
-    /// That of `qcsp/encode.rs`, in which every setting of the bits means a value.
+    /// That of `encode.rs`, in which every setting of the bits means a value.
     Prefix,
     /// One Boolean for each value.
     Direct,
@@ -51,20 +51,4 @@ impl Code {
             Code::Binary => Some(set.map(|at| 1 << at).sum()),
         }
     }
-}
-
-/// What follows the name of an array of XCSP3, as in `[2][][0..3]`. An empty index is all.
-pub fn index_ranges(mut indices: &str) -> Option<Vec<Option<(usize, usize)>>> {
-    let mut ranges = Vec::new();
-    while !indices.is_empty() {
-        let index;
-        (index, indices) = indices.strip_prefix('[')?.split_once(']')?;
-        let (first, last) = index.split_once("..").unwrap_or((index, index));
-        ranges.push(if index.is_empty() {
-            None
-        } else {
-            Some((first.parse().ok()?, last.parse().ok()?))
-        });
-    }
-    Some(ranges)
 }

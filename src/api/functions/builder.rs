@@ -3,6 +3,9 @@
 //! At the end of a proof any functions win. Each repair of one of the winner's variables changes its function,
 //! from the last to the first. In a refutation the repairs of existential variables run the other way: they
 //! turn a play of the input into one of the later formula, which is what its strategy has to see.
+//!
+//! By induction over the steps, that falsifies each formula of the proof in every play. But after an expansion
+//! a function may rest on itself or on an inner variable, and then there is no strategy to be had.
 
 use crate::budget::Limits;
 use crate::check::clausal::Repairs;
@@ -20,6 +23,7 @@ pub struct Builder<'a> {
     /// For each variable the positions of its repairs, and for each repair the wire that it leaves.
     positions: HashMap<Var, Vec<usize>>,
     wires: Vec<Option<Lit>>,
+    /// The wire of each of the loser's variables.
     inputs: HashMap<Var, Lit>,
     circuit: Circuit,
 }
@@ -31,26 +35,28 @@ enum Origin {
 }
 
 impl<'a> Builder<'a> {
-    /// `universals` are given for a refutation.
+    /// `universals` are given for a refutation. No function may read the `hidden` variables of the loser.
     pub fn new(
         repairs: &'a Repairs,
         universals: Option<&'a HashSet<Var>>,
         inputs: &[Port],
+        hidden: impl Iterator<Item = Var>,
     ) -> Builder<'a> {
         let mut positions: HashMap<Var, Vec<usize>> = HashMap::default();
         (0..repairs.len())
             .for_each(|at| positions.entry(repairs.get(at).0.var()).or_default().push(at));
-        let levels = [0].into_iter().chain(inputs.iter().map(|port| port.2)).map(Level::from_index);
+        // The hidden variables share one wire, which is inside all blocks.
+        let blocks =
+            [0].into_iter().chain(inputs.iter().map(|port| port.2)).chain([Var::MAX as usize]);
+        let levels = blocks.map(Level::from_index);
+        let wire = |at: usize| Var::from_index(at + 1).lit(true);
+        let named = inputs.iter().enumerate().map(|(at, port)| (port.0, wire(at)));
         Builder {
             repairs,
             backward: universals,
             positions,
             wires: vec![None; repairs.len()],
-            inputs: inputs
-                .iter()
-                .zip(1..)
-                .map(|(port, at)| (port.0, Var::from_index(at).lit(true)))
-                .collect(),
+            inputs: hidden.map(|var| (var, wire(inputs.len()))).chain(named).collect(),
             circuit: Circuit::new(&Vec::from_iter(levels)),
         }
     }
@@ -85,10 +91,7 @@ impl<'a> Builder<'a> {
             (!limits.reached_in(turn)).then_some(())?;
             let (pivot, conditions) = repairs.get(at);
             if self.wires[at].is_none() && !is_ready {
-                assert!(
-                    waiting.insert(at),
-                    "a repair rests only on outer variables, and so never on itself"
-                );
+                waiting.insert(at).then_some(())?;
                 open.push((at, true));
                 let lits = conditions.flatten().chain([&pivot]);
                 open.extend(
@@ -113,10 +116,13 @@ impl<'a> Builder<'a> {
         self.known(var.lit(true), None).ok()
     }
 
-    /// The circuit, with its equal gates merged and none that no output reads, unless a limit is met.
+    /// The circuit, with its equal gates merged and none that no output reads, unless a limit is met or
+    /// the functions are not legal.
     pub fn finish(mut self, inputs: &[Port], outputs: &[Port], limits: &Limits) -> Option<Aiger> {
         let wires: Vec<Lit> =
             outputs.iter().map(|port| self.function(port.0, limits)).collect::<Option<_>>()?;
+        let is_legal = |(port, &wire): (&Port, &Lit)| self.circuit.level(wire).index() <= port.2;
+        outputs.iter().zip(&wires).all(is_legal).then_some(())?;
         let (mut circuit, wires) = sweeping::swept(self.circuit, wires, limits);
         let mut numbers: Vec<Var> = (0..circuit.var_limit()).map(Var::from_index).collect();
         let renumber =

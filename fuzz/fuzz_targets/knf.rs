@@ -1,0 +1,5 @@
+//! KNF. What is read is encoded.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| prejudge_fuzz::encode(b"p knf 9 0\n", bytes));

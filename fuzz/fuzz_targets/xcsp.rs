@@ -1,0 +1,8 @@
+//! XCSP3. What is read is encoded.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| prejudge_fuzz::encode(
+    b"<instance format=\"XCSP3\" type=\"CSP\">",
+    bytes
+));
