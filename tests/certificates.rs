@@ -61,8 +61,9 @@ fn a_true_formula_gets_functions_in_any_format() {
 fn with_no_strategy_no_file_is_written() {
     let folder = Folder::with_samples();
     folder.write("true", "p cnf 2 2\na 1 0\ne 2 0\n1 -2 0\n-1 2 0\n");
+    folder.write("false", "p cnf 1 2\n1 0\n-1 0\n");
     for (arguments, status, cause) in [
-        ("deep-false.qdimacs", 20, "the formula is false"),
+        ("false", 20, "the formula is false, and has no universal"),
         ("--time-limit 0 deep-true.qdimacs", 0, "not decided"),
         ("-q --passes none --solver 'sh -c \"exit 10\"' true", 10, "only the outside solver"),
     ] {

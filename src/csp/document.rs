@@ -99,7 +99,7 @@ impl Document {
         parts.sort_by_key(|part| part.0.start);
         let mut done = 0;
         for (span, is_variables) in parts {
-            out.write_all(self.text[done..span.start].as_bytes())?;
+            out.write_all(&self.text.as_bytes()[done..span.start])?;
             done = span.end;
             if is_variables {
                 self.write_variables(&domains, out)?;
@@ -114,7 +114,7 @@ impl Document {
             tables.iter().try_for_each(|(scope, rows)| self.write_conflicts(scope, rows, out))?;
             write!(out, "  </constraints>")?;
         }
-        out.write_all(self.text[done..].as_bytes())?;
+        out.write_all(&self.text.as_bytes()[done..])?;
         out.flush()
     }
 

@@ -19,7 +19,9 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use document::{Array, Document, index_ranges};
+#[cfg(feature = "xcsp3")]
+pub use document::Array;
+pub use document::{Document, index_ranges};
 pub use domain::Domain;
 pub use peeks::Refuter;
 use terms::{Term, Terms};

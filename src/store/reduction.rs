@@ -64,23 +64,23 @@ fn strike_by_links(proof: &mut Proof, clause: &[Lit], universals: &[Lit], joints
     let link = |at: usize| [!joints[at]].into_iter().chain(inputs(at));
     let head = || [joints[0]].into_iter().chain(kept.iter().copied());
 
-    for at in (0..joints.len()).rev() {
+    for (at, &joint) in joints.iter().enumerate().rev() {
         proof.add(link(at));
-        inputs(at).for_each(|input| proof.add([joints[at], !input]));
+        inputs(at).for_each(|input| proof.add([joint, !input]));
     }
     proof.add(head());
     proof.delete(clause.iter().copied());
     // These are the only clauses of the links that hold the negations of the universals.
-    for at in 0..joints.len() {
-        inputs(at).for_each(|input| proof.delete([joints[at], !input]));
+    for (at, &joint) in joints.iter().enumerate() {
+        inputs(at).for_each(|input| proof.delete([joint, !input]));
     }
     for (at, chunk) in chunks.iter().enumerate() {
         strike_each(proof, link(at).collect(), chunk);
     }
     proof.add(kept.iter().copied());
     proof.delete(head());
-    for at in 0..joints.len() {
-        proof.delete([!joints[at]].into_iter().chain(next_joint(at)));
+    for (at, &joint) in joints.iter().enumerate() {
+        proof.delete([!joint].into_iter().chain(next_joint(at)));
     }
 }
 

@@ -29,8 +29,11 @@ pub enum Trace {
     /// The relation is that the last head, which is `FALSE`, is not forced.
     Firings(Vec<Firing>),
     /// Each diagram is a clause, or follows from one or two earlier ones. The relation is the last.
-    Joins(Vec<(Edge, Option<(usize, Option<usize>)>)>),
+    Joins(Vec<(Edge, Option<Premises>)>),
 }
+
+/// The places of the one or two diagrams that a diagram follows from.
+pub type Premises = (usize, Option<usize>);
 
 /// A clause forces its head wherever all its other literals are false.
 pub struct Firing {
@@ -161,8 +164,8 @@ fn tree_order(db: &Database, group: &Group, budget: &mut Budget) -> Option<Vec<V
         }
     }
     // The orders of the subtrees so far, each with the variables that it still touches.
-    let (mut subtrees, mut left): (Vec<(HashSet<usize>, Vec<Var>)>, Vec<usize>) =
-        (Vec::new(), (0..count).collect());
+    let mut subtrees: Vec<(HashSet<usize>, Vec<Var>)> = Vec::new();
+    let mut left: Vec<usize> = (0..count).collect();
     while let Some(next) = (0..left.len()).min_by_key(|&at| neighbours[left[at]].len()) {
         let at = left.swap_remove(next);
         let around = std::mem::take(&mut neighbours[at]);

@@ -130,11 +130,32 @@ int32_t prejudge_val(struct prejudge *handle, int32_t literal);
 // are enough to make the formula false.
 int prejudge_failed(struct prejudge *handle, int32_t literal);
 
+// Counts only the distinct values of the variables given so, as a `c p show` line does. 0 adds none, and
+// so asks for an empty projection if no other call follows.
+int prejudge_show(struct prejudge *handle, int32_t variable_or_zero);
+
+// Gives a literal a weight in the count: a decimal such as "0.3", or a fraction such as "1/3".
+//
+// # Safety
+// The weight ends in a zero byte.
+int prejudge_weigh(struct prejudge *handle, int32_t literal, const char *weight);
+
+// Puts the exact count of the models in prejudge_report, as an integer or as a fraction such as "13/5".
+// Gives PREJUDGE_TRUE, PREJUDGE_FALSE if there is no model, or PREJUDGE_UNKNOWN if it was ended early.
+//
+// This call and the next four come before simplifying, and leave the formula as it is.
+int prejudge_count(struct prejudge *handle);
+
+// Writes the formula, simplified for a "counter" or a "sampler", to a file. A sampler's map goes to
+// `map`, unless that is NULL. Gives the verdict.
+//
+// # Safety
+// Each string ends in a zero byte.
+int prejudge_write_for(struct prejudge *handle, const char *program, const char *path, const char *map);
+
 // Checks a file with a proof, functions or a solver's answer, as `prejudge check` does. Gives the verdict
 // that it establishes, PREJUDGE_UNKNOWN if the check was ended early, and PREJUDGE_ERROR if the file does
 // not hold. Unless `lrat` is NULL, the needed part of a refutation is written there.
-//
-// This call and the next two come before simplifying. The options time-limit and memory-limit hold.
 //
 // # Safety
 // Each path ends in a zero byte.
@@ -150,7 +171,7 @@ int prejudge_analyze(struct prejudge *handle);
 // The name ends in a zero byte.
 int prejudge_consistency(struct prejudge *handle, const char *method);
 
-// What the last of those three calls found, or why it was ended early. It lasts until the next of them.
+// What the last of those five calls found, or why it was ended early. It lasts until the next of them.
 const char *prejudge_report(const struct prejudge *handle);
 
 #ifdef __cplusplus

@@ -26,7 +26,10 @@ pub fn recognise(head: &[u8]) -> bool {
     let plain: Vec<u8> = head.iter().copied().filter(|&byte| filter.keeps(byte)).collect();
     let lines = plain.split(|&byte| byte == b'\n' || byte == b'\r').map(<[u8]>::trim_ascii);
     match lines.into_iter().find(|line| !matches!(line, [] | [b'c', ..])) {
-        Some(line) => b"svVSUIr<".contains(&line[0]) || verdict_of(line).is_some(),
+        // No step of a proof starts with a capital, and a solver's banner may.
+        Some(line) => {
+            b"svr<".contains(&line[0]) || line[0].is_ascii_uppercase() || verdict_of(line).is_some()
+        }
         // Only a solver's log has more comments than are in sight.
         None => head.len() >= HEAD,
     }

@@ -114,6 +114,8 @@ fn instantiation<'t>(markup: &'t str, line: u64, names: &Names<'t>) -> Option<Va
                 .split_whitespace(),
         )
     };
+    /// The first and last index, or `None` for all.
+    type Indices = Option<(usize, usize)>;
     let (mut list, mut values) = (Vec::new(), Vec::new());
     for word in inside("list")? {
         let Some(start) = word.find('[').filter(|_| word.contains("[]") || word.contains(".."))
@@ -122,7 +124,7 @@ fn instantiation<'t>(markup: &'t str, line: u64, names: &Names<'t>) -> Option<Va
             continue;
         };
         let wanted = index_ranges(&word[start..])?;
-        let fits = |(wanted, own): (&Option<(usize, usize)>, Option<(usize, usize)>)| {
+        let fits = |(wanted, own): (&Indices, Indices)| {
             wanted.zip(own).is_none_or(|(wanted, own)| (wanted.0..=wanted.1).contains(&own.0))
         };
         let is_meant = |name: &&str| {

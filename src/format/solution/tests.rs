@@ -84,6 +84,7 @@ fn a_proof_is_not_taken_for_a_solution() {
     for text in ["", "c nothing to add\n", "2 0\n", "d 1 0\n", "u 1 2 0\n", "a\x02\0"] {
         assert!(!recognise(text.as_bytes()), "{text}");
     }
+    assert!(recognise(b"\n\x1b[93mACE v2.6 \x1b[0m\n"));
     assert!(recognise("c a long banner\n".repeat(5000).as_bytes()));
 }
 

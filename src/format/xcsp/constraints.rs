@@ -9,12 +9,11 @@ use crate::csp::terms::{Op, Term};
 use crate::csp::{Constraint, Domain, Fault};
 
 pub type Posted = Result<(), Fault>;
+type Read<'g> = fn(&mut Reader<'g>, &Element) -> Posted;
 
 impl<'g> Reader<'g> {
     pub(super) fn constraint(&mut self, element: &Element) -> Result<(), Placed> {
-        let (read, children): (fn(&mut Reader<'g>, &Element) -> Posted, &[&str]) = match &*element
-            .name
-        {
+        let (read, children): (Read<'g>, &[&str]) = match &*element.name {
             "intension" => (Reader::intension, &["function"]),
             "extension" => (Reader::extension, &["list", "supports", "conflicts"]),
             "regular" => (Reader::automaton, &["list", "transitions", "start", "final"]),

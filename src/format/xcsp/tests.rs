@@ -111,7 +111,7 @@ fn large_domains_symbols_and_holes_are_counted() {
             wide,
             "<intension>and(eq(q,7),eq(mod(p,q),3),eq(div(p,100),9))</intension>"
         )),
-        15
+        (900..1000).filter(|p| p % 7 == 3).count() as u64
     );
     let table =
         "<list>p q</list><supports>(2,*)(2,2)(3,3)(4,4)(5,9)(6,8)(7,7)(9,3)(9,4)(*,1)</supports>";

@@ -136,7 +136,8 @@ impl Adder<'_, '_, '_> {
     /// Derives the unit of a sum of rows. Rows in which no literals cancel are added first, in two heaps,
     /// since the diagram of such a sum is no wider than its bound.
     fn sum(&mut self, factors: &Factors) -> Option<Named> {
-        let mut heaps: [(HashSet<Lit>, Vec<(usize, i64)>); 2] = Default::default();
+        type Heap = Vec<(usize, i64)>;
+        let mut heaps: [(HashSet<Lit>, Heap); 2] = Default::default();
         for &(at, factor) in factors {
             let lits = self.rows[at].sum.terms.iter().map(|&(lit, _)| lit);
             let clashes =
