@@ -1,10 +1,9 @@
 //! `prejudge solve`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::run::{Run, Settings};
 use super::{Status, files, report};
-use crate::format::plain_suffix;
 use crate::{
     Error, Output, Result, Simplified, SolveOptions, Solved, Solver, Verdict, models, solve_with,
 };
@@ -125,7 +124,6 @@ fn write_functions(args: &Args, solved: &Solved, mut file: Output) -> Result<Opt
         }
         return Ok(None);
     };
-    let is_ascii = plain_suffix(Path::new(file.name())) == "aag";
-    file.fill(|out| if is_ascii { functions.write_ascii(out) } else { functions.write(out) })?;
+    functions.fill(&mut file)?;
     Ok(Some(file))
 }

@@ -12,9 +12,7 @@ use std::ops::Not;
 pub use flat::{Flat, FlatNode, SINKS};
 
 use crate::budget::{Budget, Limits};
-
-/// The most variables in the operands of one operation, which bounds the depth of its recursion.
-pub const WIDEST: usize = 3000;
+pub use crate::tunables::WIDEST_DIAGRAM as WIDEST;
 
 /// A Boolean function: a node, perhaps negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

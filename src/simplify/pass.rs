@@ -41,10 +41,10 @@ passes! {
     Subsume "subsume" "Subsumption, and strengthening by self-subsuming resolution"
     Equivalence "equivalence" "Substitution of equivalent literals"
     Peek "peek" "Peek arc consistency: failed values, implied literals, equivalences"
-    Judge "judge" "Judgements on tables and diagrams: propagation and elimination"
+    Judge "judge" "Judgements: recognises encoded constraints, decides or counts by elimination"
     Blocked "blocked" "Blocked clause and blocked literal elimination"
     Eliminate "eliminate" "Bounded variable elimination, with definitions"
-    Gates "gates" "Merging of equal gates"
+    Gates "gates" "Merging of equal gates, by structure and by sweeping"
     Outward "outward" "Moving defined variables outward to their inputs"
     Vivify "vivify" "Vivification and hidden tautologies"
     Qrat "qrat" "Hidden, covered and QRAT clause elimination; QRAT literal elimination"
@@ -53,7 +53,7 @@ passes! {
     Walk "walk" "Sweeps and local search for a model"
     Refine "refine" "QBF procedures on the circuit: abstraction and expansion, within a budget"
     Parity "parity" "Gaussian elimination on parities"
-    Counting "counting" "Matchings and flows: pigeonhole arguments and Hall sets"
+    Counting "counting" "Flows and sums of inequalities: pigeonhole arguments and Hall sets"
     Symmetry "symmetry" "Breaking of symmetries among values, rows and any literals"
 }
 

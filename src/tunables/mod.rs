@@ -69,7 +69,7 @@ macro_rules! tunables {
 mod table;
 
 use table::RETIRED;
-pub use table::Tunables;
+pub use table::{Tunables, WIDEST_DIAGRAM};
 
 impl Tunables {
     /// Changes a row. A key that [is retired](Tunables::is_retired) changes nothing.

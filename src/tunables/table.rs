@@ -5,6 +5,8 @@ use super::Tunable;
 const MANY: usize = 1_000_000_000;
 /// The largest budget in millions of steps, and the largest factor on a count of literals.
 const UNITS: usize = 1_000_000;
+/// The most variables in the operands of one operation on diagrams, which bounds the depth of its recursion.
+pub const WIDEST_DIAGRAM: usize = 3000;
 
 tunables! {
     schedule_literals "schedule.literals" 4_000_000, 1..=MANY,
@@ -133,7 +135,7 @@ tunables! {
         "Peeks start more threads after this many steps"
     judge_width "judge.width" 10, 1..=20,
         "A narrow order of elimination, and a judgement on domains, may relate this many variables"
-    judge_diagram_width "judge.diagram-width" 3000, 1..=crate::diagram::WIDEST,
+    judge_diagram_width "judge.diagram-width" 3000, 1..=WIDEST_DIAGRAM,
         "A judgement that is held as a diagram may relate this many variables"
     judge_outlook "judge.outlook" 4, 1..=MANY,
         "An elimination by judgements ends once it looks like needing this many times its steps"

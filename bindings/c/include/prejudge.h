@@ -143,7 +143,7 @@ int prejudge_weigh(struct prejudge *handle, int32_t literal, const char *weight)
 // Puts the exact count of the models in prejudge_report, as an integer or as a fraction such as "13/5".
 // Gives PREJUDGE_TRUE, PREJUDGE_FALSE if there is no model, or PREJUDGE_UNKNOWN if it was ended early.
 //
-// This call and the next four come before simplifying, and leave the formula as it is.
+// This call and the next five come before simplifying, and leave the formula as it is.
 int prejudge_count(struct prejudge *handle);
 
 // Writes the formula, simplified for a "counter" or a "sampler", to a file. A sampler's map goes to
@@ -152,6 +152,14 @@ int prejudge_count(struct prejudge *handle);
 // # Safety
 // Each string ends in a zero byte.
 int prejudge_write_for(struct prejudge *handle, const char *program, const char *path, const char *map);
+
+// Solves the formula, and writes the winner's Skolem or Herbrand functions in AIGER: as ASCII if the path
+// ends in ".aag". Gives the verdict, PREJUDGE_UNKNOWN if solving was ended early, and PREJUDGE_ERROR if
+// there is a verdict but no functions.
+//
+// # Safety
+// The path ends in a zero byte.
+int prejudge_functions(struct prejudge *handle, const char *path);
 
 // Checks a file with a proof, functions or a solver's answer, as `prejudge check` does. Gives the verdict
 // that it establishes, PREJUDGE_UNKNOWN if the check was ended early, and PREJUDGE_ERROR if the file does
@@ -171,7 +179,7 @@ int prejudge_analyze(struct prejudge *handle);
 // The name ends in a zero byte.
 int prejudge_consistency(struct prejudge *handle, const char *method);
 
-// What the last of those five calls found, or why it was ended early. It lasts until the next of them.
+// What the last of those six calls found, or why it was ended early. It lasts until the next of them.
 const char *prejudge_report(const struct prejudge *handle);
 
 #ifdef __cplusplus

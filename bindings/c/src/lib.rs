@@ -253,7 +253,7 @@ pub unsafe extern "C" fn prejudge_weigh(
 /// Puts the exact count of the models in prejudge_report, as an integer or as a fraction such as "13/5".
 /// Gives PREJUDGE_TRUE, PREJUDGE_FALSE if there is no model, or PREJUDGE_UNKNOWN if it was ended early.
 ///
-/// This call and the next four come before simplifying, and leave the formula as it is.
+/// This call and the next five come before simplifying, and leave the formula as it is.
 #[unsafe(no_mangle)]
 pub extern "C" fn prejudge_count(handle: Option<&mut Handle>) -> c_int {
     verdict_code(guarded(handle, Handle::count))
@@ -276,6 +276,21 @@ pub unsafe extern "C" fn prejudge_write_for(
         let map = (!map.is_null()).then(|| text(map)).transpose()?;
         handle.write_for(text(program)?.parse()?, text(path)?, map)
     }))
+}
+
+/// Solves the formula, and writes the winner's Skolem or Herbrand functions in AIGER: as ASCII if the path
+/// ends in ".aag". Gives the verdict, PREJUDGE_UNKNOWN if solving was ended early, and PREJUDGE_ERROR if
+/// there is a verdict but no functions.
+///
+/// # Safety
+/// The path ends in a zero byte.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn prejudge_functions(
+    handle: Option<&mut Handle>,
+    path: *const c_char,
+) -> c_int {
+    // SAFETY: the caller's promise.
+    verdict_code(guarded(handle, |handle| handle.functions(unsafe { text(path) }?)))
 }
 
 /// Checks a file with a proof, functions or a solver's answer, as `prejudge check` does. Gives the verdict
@@ -316,7 +331,7 @@ pub unsafe extern "C" fn prejudge_consistency(
     verdict_code(guarded(handle, |handle| handle.consistency(unsafe { text(method) }?)))
 }
 
-/// What the last of those five calls found, or why it was ended early. It lasts until the next of them.
+/// What the last of those six calls found, or why it was ended early. It lasts until the next of them.
 #[unsafe(no_mangle)]
 pub extern "C" fn prejudge_report(handle: Option<&Handle>) -> *const c_char {
     handle.map_or(c"", Handle::report).as_ptr()

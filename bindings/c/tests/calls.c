@@ -203,6 +203,25 @@ static void checks_and_methods_report_and_can_be_ended(void) {
   prejudge_release(handle);
 }
 
+static void either_player_gets_functions(void) {
+  const char *texts[] = {"p cnf 2 2\na 1 0\ne 2 0\n", "p cnf 2 2\ne 1 0\na 2 0\n"};
+  const int verdicts[] = {PREJUDGE_TRUE, PREJUDGE_FALSE};
+  for (int at = 0; at < 2; at++) {
+    FILE *file = fopen("copy.qdimacs", "w");
+    fprintf(file, "%s1 -2 0\n-1 2 0\n", texts[at]);
+    fclose(file);
+    prejudge *handle = prejudge_init();
+    prejudge_read(handle, "copy.qdimacs");
+    CHECK(prejudge_functions(handle, "strategy.aig") == verdicts[at]);
+    CHECK(prejudge_check(handle, "strategy.aig", NULL) == verdicts[at]);
+    prejudge_release(handle);
+  }
+  prejudge *handle = prejudge_init();
+  ADD(handle, 1, 0, -1, 0);
+  REFUSED(handle, prejudge_functions(handle, "none.aig"), "no universal");
+  prejudge_release(handle);
+}
+
 static void models_are_counted(void) {
   prejudge *handle = prejudge_init();
   ADD(handle, 1, 2, 3, 0);
@@ -230,6 +249,7 @@ int main(void) {
   the_callback_ends_one_call_and_not_the_next();
   a_run_that_is_stopped_at_once_decides_nothing();
   a_proof_is_written();
+  either_player_gets_functions();
   models_are_counted();
   checks_and_methods_report_and_can_be_ended();
   wrong_use_is_an_error_with_its_cause();

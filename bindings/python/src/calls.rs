@@ -25,16 +25,28 @@ fn own<T>(mutex: &mut Mutex<T>) -> &mut T {
     mutex.get_mut().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Gives the answer, the statistics, and whether the proof stops short of the answer.
+/// Gives the answer, the statistics, whether the proof stops short of the answer, and why no functions
+/// were written.
 #[pyfunction]
-pub fn solve(py: Python, problem: &Problem, settings: Settings) -> PyResult<(Reply, String, bool)> {
-    let (problem, options, mut proof) = (problem.take()?, settings.options()?, settings.proof()?);
+pub fn solve(
+    py: Python,
+    problem: &Problem,
+    settings: Settings,
+    functions: Option<PathBuf>,
+) -> PyResult<(Reply, String, bool, Option<String>)> {
+    let (problem, mut options, mut proof) =
+        (problem.take()?, settings.options()?, settings.proof()?);
+    let file = functions.map(Output::create).transpose().map_err(exception)?;
+    options.functions = file.is_some();
     let work = || prejudge::solve_with(problem, &options, proof.hooks());
     let solved = settings.watch(&options.simplify.cancel).run(py, work)?;
+    if let Some((functions, mut file)) = solved.functions.as_ref().zip(file) {
+        py.detach(|| functions.fill(&mut file).and_then(|()| file.commit())).map_err(exception)?;
+    }
     proof.commit(py)?;
     let Answer { verdict, assignment, .. } = &solved.answer;
     let reply = (truth(*verdict), numbers(assignment), numbers(&solved.core));
-    Ok((reply, json(&solved.simplified.stats)?, solved.proof_is_partial))
+    Ok((reply, json(&solved.simplified.stats)?, solved.proof_is_partial, solved.why_no_functions))
 }
 
 #[pyclass(module = "prejudge._native")]

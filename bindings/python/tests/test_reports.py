@@ -18,6 +18,20 @@ def test_a_refutation_is_trimmed_to_lrat(tmp_path):
     assert not (tmp_path / "none").exists()
 
 
+@pytest.mark.parametrize(("order", "truth"), [("ae", True), ("ea", False)])
+def test_either_player_gets_functions(tmp_path, order, truth):
+    copy, prefix = [[1, -2], [-1, 2]], [(order[0], [1]), (order[1], [2])]
+    answer = prejudge.solve(copy, prefix, functions=tmp_path / "f.aag")
+    assert (answer.verdict, answer.why_no_functions) == (truth, None)
+    assert (tmp_path / "f.aag").read_text().startswith("aag 1 1 0 1 0")
+    assert prejudge.check(copy, prefix, proof=tmp_path / "f.aag").verdict is truth
+
+
+def test_an_answer_says_why_it_has_no_functions(tmp_path):
+    assert "no universal" in prejudge.solve(SQUARE, functions=tmp_path / "f").why_no_functions
+    assert not (tmp_path / "f").exists()
+
+
 def test_the_methods_and_the_analysis_see_the_formula_as_written():
     assert prejudge.analyze(SQUARE)["q_width_at_most"] == 2
     assert prejudge.consistency(SQUARE, method="ac").verdict is None

@@ -83,7 +83,7 @@ class _Maker:
         name, bound = self.random.choice([*_COMPARISONS, "in"]), self.random.randint(least, most)
         if name == "in":
             return f"(in,{bound}..{bound + 1})", lambda value: bound <= value <= bound + 1
-        return f"({name},{bound})", lambda value: _COMPARISONS[name](value, bound)
+        return f"({name},{bound})", lambda value: bool(_COMPARISONS[name](value, bound))
 
     def measured(
         self, name: str, measure: Callable[[list[int]], int], most: int, **parts: str

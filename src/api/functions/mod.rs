@@ -6,6 +6,7 @@ mod reading;
 mod tests;
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::time::Instant;
 
 use super::{Problem, SolveOptions, Solved, Solver, solve_with};
@@ -14,7 +15,7 @@ use crate::check::Outcome;
 use crate::check::functions::{self, Interface};
 use crate::error::{Error, Result};
 use crate::format::structured::names;
-use crate::format::{Source, aiger};
+use crate::format::{Output, Source, aiger, plain_suffix};
 use crate::formula::{Formula, TRUE, Var, Verdict};
 use crate::simplify::{Freeze, Hooks};
 
@@ -53,6 +54,15 @@ impl Functions {
     /// If the writer fails.
     pub fn write_ascii(&self, writer: &mut dyn Write) -> io::Result<()> {
         aiger::write(&self.0, false, writer)
+    }
+
+    /// Writes the circuit as the file's name asks: in ASCII for `.aag`, compressed or not, and else in binary.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn fill(&self, file: &mut Output) -> Result<()> {
+        let is_binary = plain_suffix(Path::new(file.name())) != "aag";
+        file.fill(|out| aiger::write(&self.0, is_binary, out))
     }
 }
 

@@ -84,6 +84,22 @@ impl Handle {
         })
     }
 
+    pub(crate) fn functions(&mut self, path: &str) -> Outcome<Verdict> {
+        let (mut options, mut is_refused) = (self.settings.options.clone(), false);
+        options.functions = true;
+        let verdict = self.examine(|problem, bounds| {
+            options.simplify.cancel = bounds.cancel.clone();
+            let mut file = Output::create(path)?;
+            let solved = prejudge::solve(problem.clone(), &options)?;
+            match &solved.functions {
+                Some(functions) => functions.fill(&mut file).and_then(|()| file.commit())?,
+                None => is_refused = solved.answer.verdict != Verdict::Unknown,
+            }
+            Ok((solved.answer.verdict, solved.why_no_functions.unwrap_or_default()))
+        })?;
+        if is_refused { Err(self.report.to_string_lossy().into()) } else { Ok(verdict) }
+    }
+
     pub(crate) fn write_for(
         &mut self,
         purpose: Purpose,

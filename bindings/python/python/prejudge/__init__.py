@@ -75,6 +75,7 @@ def solve(
     prefix: Prefix | None = None,
     *,
     assume: Literals = (),
+    functions: Path | None = None,
     **options: Unpack[Options],
 ) -> Answer:
     """Simplifies and solves. A model is checked against the formula first.
@@ -83,13 +84,16 @@ def solve(
         clauses: The formula.
         prefix: Its quantifiers, for a list of clauses.
         assume: Literals to take as true. For many sets of them, see `Simplified.solve`.
+        functions: A file for the winner's Skolem or Herbrand functions, in AIGER, which `check`
+            verifies. It is in ASCII if its name ends in `.aag`.
         options: See `Options`.
     """
     problem, settings, names = prepare(clauses, prefix, (), assume, options)
-    (verdict, assignment, core), stats, proof_is_partial = _native.solve(problem, settings)
+    reply, stats, is_partial, why_no_functions = _native.solve(problem, settings, functions)
+    verdict, assignment, core = reply
     named = values_by_name(names.unique(), assignment)
     assignment, core = names.shown(assignment), names.core(core)
-    return Answer(verdict, assignment, core, named, json.loads(stats), proof_is_partial)
+    return Answer(verdict, assignment, core, named, json.loads(stats), is_partial, why_no_functions)
 
 
 def models(

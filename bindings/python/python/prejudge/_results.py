@@ -22,6 +22,7 @@ class Answer:
         named: The value of each assigned variable that has a name.
         stats: What simplifying did, with the keys of `prejudge --stats`.
         proof_is_partial: Whether a proof was written that covers only the simplifying.
+        why_no_functions: If functions were asked for and no file was written, the cause.
     """
 
     verdict: bool | None
@@ -30,6 +31,7 @@ class Answer:
     named: dict[str, bool] = field(repr=False)
     stats: dict[str, Any] = field(repr=False, compare=False)
     proof_is_partial: bool = field(repr=False)
+    why_no_functions: str | None = field(default=None, repr=False)
 
     def __bool__(self) -> bool:
         """The verdict, as `if solve(...)` suggests. One that is not known raises ValueError."""
