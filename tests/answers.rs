@@ -53,6 +53,9 @@ fn files_of_the_first_formats_still_open() {
     let answer = folder.expect(10, "extend gates-v1.map gates.solution");
     folder.run("check gates.cnf -", answer).exits(0);
     folder.expect(0, "check gates.cnf gates.drat --result gates.out.cnf");
+    let answer = folder.expect(10, "extend order-v4.map");
+    assert!(answer.contains("<list> x[0] x[1] y </list>"), "{answer}");
+    folder.run("check order.xml -", answer).exits(0);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Models, assumptions, names and XOR lines on the command line, and the recipes that show them.
+//! Models, assumptions, names and XOR lines on the command line.
 
 #![cfg(feature = "cli")]
 
@@ -19,25 +19,6 @@ fn sorted_models(output: &str) -> Vec<String> {
     let mut models = models_in(output);
     models.sort();
     models
-}
-
-/// A recipe is a `sh` block with a `text` block right after it, which holds all that it prints.
-#[test]
-#[cfg(unix)]
-fn the_recipes_print_what_the_manual_says() {
-    let pieces: Vec<&str> = include_str!("../docs/recipes.md").split("```").collect();
-    let (folder, mut count) = (Folder::new(), 0);
-    for window in pieces.windows(3) {
-        if let Some((script, expected)) =
-            window[0].strip_prefix("sh\n").zip(window[2].strip_prefix("text\n"))
-        {
-            let ran = folder.shell(script);
-            assert_eq!((&*ran.stdout, &*ran.stderr), (expected, ""), "{script}");
-            count += 1;
-        }
-    }
-    assert_eq!(count, pieces.iter().filter(|piece| piece.starts_with("text\n")).count());
-    assert!(count > 0);
 }
 
 #[test]

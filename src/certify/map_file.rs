@@ -1,4 +1,4 @@
-//! The map as a text file. docs/maps.md describes the format.
+//! The map as a text file. docs/formats.md describes the format.
 
 use std::io::{self, BufRead, BufWriter, Write};
 use std::path::Path;

@@ -28,7 +28,7 @@ fn with_traces_hidden<T>(start: impl FnOnce() -> T) -> T {
     let hidden = TRACE_VARIABLES.map(|name| env::var_os(name).map(|value| (name, value)));
     // SAFETY: no call can undo these two, so there is no other way. The environment changes only if
     // one is set. Rust locks it against its own readers, and the lock above against our other solvers.
-    // That leaves a host program's threads that call `getenv`, of which docs/solvers.md warns.
+    // That leaves a host program's threads that call `getenv`, of which docs/architecture.md warns.
     hidden.iter().flatten().for_each(|(name, _)| unsafe { env::remove_var(name) });
     let started = start();
     // SAFETY: as above.

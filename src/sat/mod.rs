@@ -2,7 +2,8 @@
 //!
 //! A [`Solver`] takes clauses, solves under assumptions within a budget of steps, gives a
 //! model or a core, and streams its lemmas. [`whole`] solves a formula in one go, with a choice of
-//! solvers. [`Kept`] answers a user's questions, one after the other. Every search runs on the caller's thread. docs/solvers.md says which solver does what.
+//! solvers. [`Kept`] answers a user's questions, one after the other.
+//! Every search runs on the caller's thread. docs/architecture.md says which solver does what.
 
 mod cadical;
 mod environment;
