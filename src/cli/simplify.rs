@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::run::Settings;
 use super::{Status, files};
-use crate::{Options, Purpose, Result};
+use crate::{Formula, Options, Purpose, Result};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -36,6 +36,13 @@ pub fn run(args: &Args) -> Result<Status> {
         problem.simplify(&Options { purpose: args.purpose, ..options }, hooks)
     })?;
     args.settings.summarise(&simplified.stats);
+    let Formula { counting, quantified, .. } = &simplified.formula;
+    if args.purpose == Purpose::Solver && !counting.is_empty() && !quantified && !args.settings.quiet {
+        let lines = if counting.has_weights() { "weights" } else { "counting lines" };
+        super::report::say(format_args!(
+            "c the {lines} are kept, and so is the count; `--for counter` simplifies more"
+        ));
+    }
     let threads = run.threads();
     if output.is_stream() {
         // The next program in a pipeline may look for the map as soon as it has the formula.
