@@ -37,7 +37,11 @@ pub fn run(args: &Args) -> Result<Status> {
     })?;
     args.settings.summarise(&simplified.stats);
     let Formula { counting, quantified, .. } = &simplified.formula;
-    if args.purpose == Purpose::Solver && !counting.is_empty() && !quantified && !args.settings.quiet {
+    if args.purpose == Purpose::Solver
+        && !counting.is_empty()
+        && !quantified
+        && !args.settings.quiet
+    {
         let lines = if counting.has_weights() { "weights" } else { "counting lines" };
         super::report::say(format_args!(
             "c the {lines} are kept, and so is the count; `--for counter` simplifies more"

@@ -20,6 +20,8 @@ const SETUP_PER_LITERAL: u64 = 50;
 pub struct Form {
     problem: Problem,
     extraction: Option<Extraction>,
+    /// Whether passes have blurred what the encoder wrote.
+    pub is_simplified: bool,
 }
 
 /// The truth value of a form.
@@ -45,7 +47,7 @@ pub struct Terms {
 impl Form {
     /// Variables that the prefix leaves out are existential and outermost.
     pub fn new<'a>(prefix: &[Block], clauses: impl Iterator<Item = &'a [Lit]>) -> Form {
-        Form { problem: Problem::new(prefix, clauses), extraction: None }
+        Form { problem: Problem::new(prefix, clauses), extraction: None, is_simplified: false }
     }
 
     /// With no more steps than these, finding the circuit of so many literals leaves none for a race.
@@ -71,8 +73,7 @@ impl Form {
     }
 }
 
-/// Decides whichever form is soonest decided, unless the budget runs out. The first form is
-/// taken to be as the encoder wrote it, and a second one to be simplified.
+/// Decides whichever form is soonest decided, unless the budget runs out.
 pub fn decide(forms: &mut [&mut Form], terms: Terms, budget: &mut Budget) -> Option<Decision> {
     for form in forms.iter_mut().filter(|form| form.extraction.is_none()) {
         form.extraction = extract(&form.problem, budget);
@@ -84,8 +85,10 @@ pub fn decide(forms: &mut [&mut Form], terms: Terms, budget: &mut Budget) -> Opt
     let (mut entries, mut owners) = (Vec::new(), Vec::new());
     for (at, form) in forms.iter().enumerate() {
         let Some(extraction) = &form.extraction else { continue };
-        let procedures =
-            terms.only.map_or_else(|| line_up(extraction, at, tunables), |only| vec![(only, 1)]);
+        let procedures = terms.only.map_or_else(
+            || line_up(extraction, form.is_simplified, tunables),
+            |only| vec![(only, 1)],
+        );
         for (procedure, share) in procedures {
             entries.push(Entry { procedure, extraction, workload, share });
             owners.push(at);
@@ -98,21 +101,24 @@ pub fn decide(forms: &mut [&mut Form], terms: Terms, budget: &mut Budget) -> Opt
 }
 
 /// The procedures for a form, each with its share of the steps.
-fn line_up(extraction: &Extraction, position: usize, tunables: &Tunables) -> Vec<(Procedure, u64)> {
+fn line_up(
+    extraction: &Extraction,
+    is_simplified: bool,
+    tunables: &Tunables,
+) -> Vec<(Procedure, u64)> {
     let blocks = Game::new(extraction, Workload::ShortCalls).blocks;
     let count = blocks.iter().filter(|block| !block.is_empty()).count();
     let abstraction = if count > tunables.refine_foresight { Hindsight } else { Foresight };
-    let expansion = tunables.refine_expansion as u64;
-    let mut entrants = match (count, position) {
+    let (expansion, search) = (tunables.refine_expansion as u64, tunables.refine_search as u64);
+    let mut entrants = match (count, is_simplified) {
         (0..=1, _) => vec![(Foresight, 3)],
         // On two blocks expansion is abstraction, so the rival is one that makes other choices.
-        (2, 0) => vec![(Foresight, 3), (Contrary, 1)],
-        (2, _) => vec![(Foresight, 1)],
+        (2, false) => vec![(Foresight, 3), (Contrary, 1)],
         // Abstraction gains most from a circuit, and expansion from few variables.
-        (_, 0) => vec![(abstraction, 2), (Expansion, expansion)],
-        (3, _) => vec![(Foresight, 1), (Expansion, 2 * expansion)],
+        (_, false) => vec![(abstraction, 2), (Expansion, expansion)],
         // Simplified clauses span many blocks, and a copy of them all says little to any one.
-        _ => vec![(Hindsight, 1), (Expansion, 2 * expansion)],
+        (2, true) => vec![(Hindsight, 1), (Expansion, expansion)],
+        (_, true) => vec![(Hindsight, 2), (Expansion, 2 * expansion), (Search, search)],
     };
     entrants.retain(|&(_, share)| share > 0);
     entrants

@@ -37,8 +37,19 @@ pub enum Evidence {
     Steps(Vec<Step>),
     /// Values of the universal variables, not all of which the existential player can answer.
     Replies(Vec<Vec<Lit>>),
+    /// The clauses that the players have learnt, the last of which is the loser's empty one.
+    Lessons(Vec<Lesson>),
     /// Nothing but the opening.
     None,
+}
+
+/// A clause on wires that follows by unit propagation from its player's goal and earlier lessons. Its first
+/// literals are the opponent's, and lie inside all the others. They are struck out, and the rest is learnt.
+pub struct Lesson {
+    pub lits: Vec<Lit>,
+    pub struck: usize,
+    /// The positions of those earlier lessons.
+    pub premises: Vec<usize>,
 }
 
 /// A *region* is a wire. A player wins it if they win from every position in which it holds.

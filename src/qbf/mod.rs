@@ -1,7 +1,7 @@
 //! The procedures that decide a QBF.
 //!
 //! A QBF gets its circuit back (`circuit/extraction.rs`), and procedures race (`race.rs`) to win the game on
-//! it (`abstraction.rs`, `expansion.rs`). `certificate/` proves the outcome. docs/passes.md has more.
+//! it (`abstraction.rs`, `expansion.rs`, `search/`). `certificate/` proves the outcome. docs/passes.md has more.
 //! They take a formula whose variables are numbered without gaps, and leave no thread behind.
 
 mod abstraction;
@@ -12,6 +12,7 @@ mod game;
 mod imitation;
 mod learner;
 mod race;
+mod search;
 #[cfg(test)]
 mod tests;
 

@@ -12,6 +12,7 @@ use std::time::Duration;
 use super::abstraction::{Abstraction, Style};
 use super::expansion::Expansion;
 use super::game::{Game, Outcome};
+use super::search::Search;
 use crate::budget::{Budget, Limits};
 use crate::circuit::extraction::Extraction;
 use crate::sat::Workload;
@@ -33,6 +34,8 @@ pub enum Procedure {
     /// game depends much on its first moves.
     Contrary,
     Expansion,
+    /// A search that learns clauses and cubes.
+    Search,
 }
 
 /// A procedure, the circuit that it plays on, and its share of the steps.
@@ -146,6 +149,7 @@ struct Runner {
 enum Player {
     Abstraction(Box<Abstraction>),
     Expansion(Box<Expansion>),
+    Search(Box<Search>),
 }
 
 impl Lane {
@@ -204,6 +208,8 @@ impl Player {
         game.first_value = entry.procedure == Procedure::Contrary;
         if entry.procedure == Procedure::Expansion {
             return Player::Expansion(Box::new(Expansion::new(game)));
+        } else if entry.procedure == Procedure::Search {
+            return Player::Search(Box::new(Search::new(game, keeps_steps)));
         }
         let looks_ahead = entry.procedure != Procedure::Hindsight;
         let style = Style { looks_ahead, guesses: !game.first_value, keeps_steps };
@@ -214,6 +220,7 @@ impl Player {
         match self {
             Player::Abstraction(abstraction) => abstraction.advance(budget),
             Player::Expansion(expansion) => expansion.advance(budget),
+            Player::Search(search) => search.advance(budget),
         }
     }
 
@@ -221,6 +228,7 @@ impl Player {
         match self {
             Player::Abstraction(abstraction) => abstraction.end(truth),
             Player::Expansion(expansion) => expansion.end(truth),
+            Player::Search(search) => search.end(truth),
         }
     }
 }

@@ -10,8 +10,13 @@ use crate::formula::{Lit, Var};
 use crate::testing::{for_all, formulas, random_formula, seeds, truth};
 use crate::{Hooks, Options, Passes};
 
-const PROCEDURES: [Procedure; 4] =
-    [Procedure::Foresight, Procedure::Hindsight, Procedure::Contrary, Procedure::Expansion];
+const PROCEDURES: [Procedure; 5] = [
+    Procedure::Foresight,
+    Procedure::Hindsight,
+    Procedure::Contrary,
+    Procedure::Search,
+    Procedure::Expansion,
+];
 
 fn solve_by(formula: &Formula, terms: Terms) -> (Form, Decision, u64) {
     let mut form = Form::new(formula.prefix(), formula.clauses());
@@ -110,7 +115,7 @@ fn longer_games_are_certified() {
     for_all(100, seeds(), |seed| {
         let formula = random_game(seed, 24);
         // Expansion gives up on a long prefix.
-        let usable = &PROCEDURES[..if formula.prefix().len() > 7 { 3 } else { 4 }];
+        let usable = &PROCEDURES[..if formula.prefix().len() > 7 { 4 } else { 5 }];
         let found: Vec<bool> =
             usable.iter().map(|&procedure| certified(&formula, procedure).0).collect();
         assert!(found.iter().all(|&truth| truth == found[0]));

@@ -51,7 +51,7 @@ passes! {
     Expand "expand" "Universal expansion in miniscoped parts"
     Sat "sat" "Budgeted SAT calls: trivial truth and falsity, constants"
     Walk "walk" "Sweeps and local search for a model"
-    Refine "refine" "QBF procedures on the circuit: abstraction and expansion, within a budget"
+    Refine "refine" "QBF procedures on the circuit: abstraction, expansion and search, within a budget"
     Parity "parity" "Gaussian elimination on parities"
     Counting "counting" "Flows and sums of inequalities: pigeonhole arguments and Hall sets"
     Symmetry "symmetry" "Breaking of symmetries among values, rows and any literals"

@@ -301,10 +301,14 @@ tunables! {
         "If a refutation gives no strategy, a race for one may take this many million steps"
     refine_expansion "refine.expansion" 1, 0..=1000,
         "In the race, expansion gets this many times its usual share of the steps"
+    refine_search "refine.search" 1, 0..=1000,
+        "In the race, the search that learns clauses and cubes gets this many times its usual share of the steps"
     refine_short "refine.short" 8, 0..=UNITS,
         "The short race of the QBF procedures may take this many million steps"
     refine_simplified "refine.simplified" 4, 0..=UNITS,
         "The race of the QBF procedures on the simplified formula may take this many million steps"
+    refine_last "refine.last" 60, 0..=UNITS,
+        "The race of the QBF procedures on the formula that is about to be written may take this many million steps"
     refine_long "refine.long" 56, 0..=UNITS,
         "The long race of the QBF procedures on a deep prefix may take this many million steps"
     refine_long_shallow "refine.long-shallow" 120, 0..=UNITS,

@@ -2,9 +2,10 @@
 //!
 //! Each gate that a proof mentions is a fresh variable, defined just before. A refutation first
 //! derives the matrix from the clauses (`matrix.rs`), and goes on by the universal player's strategy
-//! (`strategy.rs`) or replies (`replies.rs`). A proof of truth is a derivation of the clauses from
+//! (`strategy.rs`), their replies (`replies.rs`) or learnt clauses (`lessons.rs`). A proof of truth is a derivation of the clauses from
 //! the existential player's strategy, written backward.
 
+mod lessons;
 mod matrix;
 mod replies;
 mod script;
@@ -36,7 +37,17 @@ pub fn certify<'l>(
     let mut script = Script::new(Derivation::new(problem.levels.len(), budget.limits()));
     match evidence {
         Evidence::Steps(steps) if truth => {
-            prove_truth(problem, extraction, &mut game, &steps, &mut script, budget)?;
+            let (strategy, matrix) = (Strategy::new(&mut game, &steps, true, budget)?, game.matrix);
+            let lemmas = strategy.derive(&mut game, matrix, budget)?;
+            prove_truth(problem, extraction, &game, &strategy.functions, &lemmas, &mut script);
+        }
+        Evidence::Lessons(lessons) if truth => {
+            let (functions, lemmas) = lessons::win(&mut game, &lessons);
+            prove_truth(problem, extraction, &game, &functions, &lemmas, &mut script);
+        }
+        Evidence::Lessons(lessons) => {
+            matrix::derive(problem, extraction, &game.circuit, &mut script);
+            lessons::refute(&game.circuit, &lessons, &mut script);
         }
         Evidence::Steps(steps) => {
             matrix::derive(problem, extraction, &game.circuit, &mut script);
@@ -65,23 +76,20 @@ pub fn certify<'l>(
 fn prove_truth(
     problem: &Problem,
     extraction: &Extraction,
-    game: &mut Game,
-    steps: &[Step],
+    game: &Game,
+    functions: &[(Var, Lit)],
+    lemmas: &Lemmas,
     script: &mut Script,
-    budget: &mut Budget,
-) -> Option<()> {
-    let strategy = Strategy::new(game, steps, true, budget)?;
+) {
     let defined = extraction.definitions.iter().map(|definition| definition.lit.var());
     let wires = defined.map(|var| (var, extraction.wire(var.lit(true))));
-    for (var, wire) in wires.chain(strategy.functions.iter().copied()) {
+    for (var, wire) in wires.chain(functions.iter().copied()) {
         script.declare(var, &[&[var.lit(false), wire], &[var.lit(true), !wire]]);
     }
-    let lemmas = strategy.derive(game, game.matrix, budget)?;
     lemmas.kept().for_each(|lemma| script.add(&game.circuit, lemma));
     problem.clauses.iter().for_each(|clause| script.delete(&game.circuit, clause));
-    script.undo(&game.circuit, &lemmas);
+    script.undo(&game.circuit, lemmas);
     script.undefine_all(&game.circuit);
-    Some(())
 }
 
 /// The matrix is false wherever the universal variables follow their strategy, so one of them
@@ -116,7 +124,7 @@ fn refute(game: &mut Game, steps: &[Step], script: &mut Script, budget: &mut Bud
         cases.iter().for_each(|case| script.add(circuit, case));
         // With this definition gone, no resolution path leads from either case to the other.
         script.undefine(circuit, deviation);
-        cases.iter().for_each(|case| script.reduce(case));
+        cases.iter().for_each(|case| script.reduce(case, 1));
         script.add(circuit, &[earlier]);
     }
     Some(())

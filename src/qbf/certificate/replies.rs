@@ -65,7 +65,7 @@ pub fn refute(
     tied.into_iter().for_each(|copy| script.undefine(&game.circuit, copy));
     for reduced in 0..clauses[0].len() - 1 {
         clauses.sort_by_key(|clause| clause[reduced]);
-        clauses.iter().for_each(|clause| script.reduce(&clause[reduced..]));
+        clauses.iter().for_each(|clause| script.reduce(&clause[reduced..], 1));
     }
     let mut lemmas = Lemmas::default();
     learn_needed(&mut lemmas, &encoding, &needed, FALSE);

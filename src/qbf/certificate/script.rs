@@ -80,9 +80,9 @@ impl<'l> Script<'l> {
         self.step(circuit, Kind::Delete, clause);
     }
 
-    /// Strikes the first literal out of a clause that was added.
-    pub fn reduce(&mut self, clause: &[Lit]) {
-        self.derivation.reduce(clause, 1);
+    /// Strikes the first so many literals out of a clause that was added.
+    pub fn reduce(&mut self, clause: &[Lit], count: usize) {
+        self.derivation.reduce(clause, count);
     }
 
     /// Learns and forgets the lemmas.

@@ -1,8 +1,8 @@
 //! The plans for a formula with universals.
 //!
 //! Quick attempts to decide come first, then rounds of the costly passes, then longer attempts.
-//! Expansion follows, which is taken back unless it pays, and last an elimination that may add
-//! clauses. The long race of the QBF procedures comes before the rounds if those would cost more.
+//! Expansion follows, which is taken back unless it pays, then an elimination that may add
+//! clauses, and a last race. The long race of the QBF procedures comes before the rounds if those would cost more.
 
 use super::refinement::Forms;
 use super::*;
@@ -52,6 +52,7 @@ const ENDING: &Plan = &[
     (SYMMETRY, |t| t.qbf_symmetry),
     (EXPAND, |t| t.expand_steps),
     (LOOSEN, |t| t.loosen_steps),
+    (REFINE, |t| t.refine_last),
 ];
 const AFTER_LOOSENING: &Plan =
     &[(VIVIFY, |t| t.loosen_tidy), (QRAT, |t| t.loosen_qrat), (SHRINK, |t| t.loosen_tidy)];

@@ -64,6 +64,7 @@ impl Schedule<'_, '_, '_> {
             let wants_present = (forms != Forms::Input || input.is_none())
                 && budget.left() > Form::least_steps(store.literal_count());
             let mut present = wants_present.then(|| refine::form(store, budget)).flatten();
+            present.iter_mut().for_each(|form| form.is_simplified = forms != Forms::Input);
             let input = input.map(|input| &mut input.form);
             finding = refine::search(store, budget, input, present.as_mut(), terms);
             if let Some(finding) = finding.take_if(|finding| !finding.is_of_input) {
