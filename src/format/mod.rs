@@ -16,9 +16,9 @@ pub mod structured;
 #[cfg(feature = "xcsp3")]
 pub mod xcsp;
 
-pub use output::Output;
 #[cfg(feature = "cli")]
-pub use output::{folder_of, plain_suffix};
+pub use output::folder_of;
+pub use output::{Output, plain_suffix};
 pub use scanner::Scanner;
 use source::HEAD;
 pub use source::Source;

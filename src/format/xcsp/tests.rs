@@ -18,13 +18,16 @@ fn instance(variables: &str, constraints: &str) -> String {
 
 /// The same with peeks and judgements and without.
 fn solutions(text: &str) -> u64 {
-    let [all, none] = [Passes::all(), Passes::none()].map(|passes| {
-        let mut options = CountOptions::default();
-        options.simplify.passes = passes;
-        count(Problem::parse(text).unwrap(), &options, Hooks::default()).unwrap().count.unwrap()
-    });
+    let [all, none] = [Passes::all(), Passes::none()].map(|passes| counted(text, passes));
     assert_eq!(all, none, "{text}");
-    all.to_string().parse().unwrap()
+    all
+}
+
+fn counted(text: &str, passes: Passes) -> u64 {
+    let mut options = CountOptions::default();
+    options.simplify.passes = passes;
+    let counted = count(Problem::parse(text).unwrap(), &options, Hooks::default()).unwrap();
+    counted.count.unwrap().to_string().parse().unwrap()
 }
 
 #[test]
@@ -105,12 +108,13 @@ fn each_constraint_has_its_solutions() {
 #[test]
 fn large_domains_symbols_and_holes_are_counted() {
     let wide = "<var id='p'>2..2500</var><var id='q' as='p'/>";
-    assert_eq!(solutions(&instance(wide, "<intension>eq(mul(p,q),1001)</intension>")), 6);
+    // Without the passes, counting these circuits takes minutes.
+    let such_that = |formula| {
+        counted(&instance(wide, &format!("<intension>{formula}</intension>")), Passes::all())
+    };
+    assert_eq!(such_that("eq(mul(p,q),1001)"), 6);
     assert_eq!(
-        solutions(&instance(
-            wide,
-            "<intension>and(eq(q,7),eq(mod(p,q),3),eq(div(p,100),9))</intension>"
-        )),
+        such_that("and(eq(q,7),eq(mod(p,q),3),eq(div(p,100),9))"),
         (900..1000).filter(|p| p % 7 == 3).count() as u64
     );
     let table =
