@@ -86,6 +86,7 @@ def test_the_qbf_preprocessor_keeps_the_truth_value(run, name, stones):
     ("name", "line"),
     [
         *((name, "s UNKNOWN") for name in SAT_ENTRIES),
+        ("count.sh", "s UNKNOWN"),
         ("run-qbf.sh", "s cnf -1 0 0"),
         ("preprocess-qbf.sh", "s cnf -1 0 0"),
     ],
@@ -96,6 +97,24 @@ def test_an_error_still_gives_an_s_line(run, entry, name, line):
     assert "an instance:2:3" in result.stderr
     result = subprocess.run([entry / name], capture_output=True, text=True)
     assert (result.returncode, result.stdout) == (2, f"{line}\n")
+
+
+@pytest.mark.parametrize("name", ["count.sh", "bin/starexec_run_count"])
+@pytest.mark.parametrize(
+    ("lines", "kind", "count"), [("", "mc", 6), ("c p show 1 2 0\n", "pmc", 3)]
+)
+def test_the_counter_prints_the_competitions_lines(tmp_path, entry, name, lines, kind, count):
+    (tmp_path / "f.cnf").write_text(f"c t {kind}\np cnf 3 1\n{lines}1 2 0\n")
+    command = [entry / name, f"--task={kind}", "--timeout=3600", tmp_path / "f.cnf"]
+    said = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    assert said[:2] == ["s SATISFIABLE", f"c s type {kind}"]
+    assert said[3:] == [f"c s exact arb int {count}"]
+
+
+def test_value_lines_stay_within_the_rules(run):
+    lines = run("run.sh", "p cnf 5000 1\n1 0\n").stdout.splitlines()
+    assert max(map(len, lines)) <= 4096
+    assert lines[-1].endswith(" 0")
 
 
 def test_a_qbf_with_no_prefix_gets_qdimacs(run):

@@ -14,6 +14,10 @@ class ToolError(Exception):
     """A problem the user can fix. The message names the place and the cause."""
 
 
+class MissingProgramError(ToolError):
+    """A program is not installed."""
+
+
 def run_tool(main: Callable[[], int]) -> NoReturn:
     """Exits with the status of `main`, or with 2 if it could not do its job."""
     # File names need not be UTF-8.
@@ -35,7 +39,7 @@ def find_program(name: str, hint: str) -> str:
     """The absolute path of an executable, given as a path or as a name on PATH."""
     found = shutil.which(name)
     if found is None:
-        raise ToolError(f"{name}: no such program; {hint}")
+        raise MissingProgramError(f"{name}: no such program; {hint}")
     return str(Path(found).absolute())
 
 

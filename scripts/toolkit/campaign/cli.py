@@ -4,19 +4,24 @@ import argparse
 import dataclasses
 import sys
 from pathlib import Path
+from typing import Any
 
 from toolkit import table
 from toolkit.campaign import (
     families,
+    figures,
     instances,
     page,
     pipeline,
     plots,
+    public,
     schedulers,
     spreadsheet,
     stored,
     worker,
 )
+from toolkit.campaign.instances import Instance
+from toolkit.campaign.pipeline import Pipeline
 from toolkit.campaign.plan import Folder, Plan, Settings
 from toolkit.campaign.results import Results
 from toolkit.errors import ToolError, find_program, positive_float, positive_int
@@ -41,6 +46,7 @@ def main() -> int:
     for name, declare, action, summary in (
         ("generate", _declare_generate, _generate, "write families with known answers"),
         ("run", _declare_run, _run, "start, resume or enlarge a campaign, then report"),
+        ("figures", _declare_figures, _figures, "fetch public files and make the manual's tables"),
         ("report", _declare_report, _report, "report on the records so far"),
         ("work", _declare_work, _work, "carry out jobs; the schedulers call this"),
     ):
@@ -95,7 +101,7 @@ def _declare_run(parser: argparse.ArgumentParser) -> None:
     repeatable("--scheduler-option", metavar="WORD", help="passed on to parallel or sbatch")
 
 
-def _updated_plan(folder: Folder, arguments: argparse.Namespace) -> Plan:
+def _requested_plan(folder: Folder, arguments: argparse.Namespace) -> Plan:
     pipelines = [pipeline.parse(text) for text in arguments.pipeline]
     found = instances.find(arguments.sources, arguments.list, arguments.answers)
     if arguments.checker:
@@ -105,6 +111,13 @@ def _updated_plan(folder: Folder, arguments: argparse.Namespace) -> Plan:
         for field in dataclasses.fields(Settings)
         if (value := getattr(arguments, field.name)) is not None
     }
+    return _updated_plan(folder, given, pipelines, found)
+
+
+def _updated_plan(
+    folder: Folder, given: dict[str, Any], pipelines: list[Pipeline], found: list[Instance]
+) -> Plan:
+    """`given` holds the settings that the command line states."""
     if not folder.plan_file.exists() and not (pipelines and found):
         raise ToolError(f"{folder.path}: a new campaign needs instances and a --pipeline")
     with folder.lock("plan"):
@@ -127,7 +140,7 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.slurm and arguments.ssh:
         raise ToolError("--slurm and --ssh exclude each other")
     folder = Folder(arguments.folder)
-    plan = _updated_plan(folder, arguments)
+    plan = _requested_plan(folder, arguments)
     pending, extra = folder.pending(plan), arguments.scheduler_option
     print(f"{len(pending)} of {len(plan.jobs())} runs to do", file=sys.stderr)
     if pending and arguments.slurm:
@@ -135,6 +148,40 @@ def _run(arguments: argparse.Namespace) -> int:
     elif pending:
         schedulers.parallel(folder, pending, arguments.jobs, arguments.ssh, extra)
     return _publish(folder, folder.path / "report.csv", folder.path / "report.html", None)
+
+
+def _declare_figures(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("tables", nargs="*", metavar="TABLE", help="default: all")
+    add("-p", "--pipeline", action="append", default=[], metavar="NAME", help="run only these")
+    add("--files", type=Path, metavar="DIR", help="holds or gets the files (default FOLDER/files)")
+    add("--every", type=positive_int, default=1, metavar="N", help="take every Nth file")
+    add("--time-limit", type=positive_float, default=10.0, metavar="SECONDS", help="default 10")
+    add("-j", "--jobs", type=positive_int, metavar="N", help="runs at a time (default: the cores)")
+    add("--address", default="https://github.com/{}", help="of a repository, with {} for its name")
+    add("--lists", type=Path, default=figures.PUBLISHED, metavar="DIR", help="for other tables")
+
+
+def _figures(arguments: argparse.Namespace) -> int:
+    listing, files = arguments.lists / "files.tsv", arguments.files or arguments.folder / "files"
+    listed, statuses = public.read(listing), set()
+    wanted = figures.read(arguments.lists / "tables.toml", arguments.tables, arguments.pipeline)
+    for name, figure in wanted.items():
+        if not (pipelines := figure.pipelines(arguments.pipeline)):
+            continue
+        entries = [entry for entry in listed if name in entry.tables.split(",")]
+        paths = public.gather(entries[:: arguments.every], files, arguments.address)
+        found = [instances.known(path, entry.answer) for entry, path in paths.items()]
+        folder = Folder(arguments.folder / name)
+        given = {"time_limit": arguments.time_limit, "count": figure.count}
+        if pending := folder.pending(_updated_plan(folder, given, pipelines, found)):
+            schedulers.parallel(folder, pending, arguments.jobs, [], [])
+        print(f"{name}: ", end="")
+        reports = (folder.path / file for file in ("report.csv", "report.html", "cactus.svg"))
+        statuses.add(_publish(folder, *reports))
+    if not statuses:
+        raise ToolError("no pipeline has all its programs on PATH")
+    return min(statuses - {0}, default=0)
 
 
 def _declare_report(parser: argparse.ArgumentParser) -> None:
@@ -151,6 +198,8 @@ def _publish(folder: Folder, csv: Path | None, html: Path | None, cactus: Path |
     plan = folder.plan()
     results = Results(plan, folder.records(plan))
     print(results.headline(), table.render(results.summary()), sep="\n\n", end="\n\n")
+    if len(first_stages := results.first_stages()) > 1:
+        print(table.render(first_stages), end="\n\n")
     print(table.render(results.by_family()), end="\n\n")
     for path, render in (
         (csv, spreadsheet.render),

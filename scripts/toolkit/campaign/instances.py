@@ -77,6 +77,13 @@ def find(sources: Iterable[Path], lists: Iterable[Path], tables: Iterable[Path])
     return [Instance(str(path), answers.get(_uncompressed(path))) for path in paths]
 
 
+def known(path: Path, answer: str) -> Instance:
+    """An instance, with its answer as a table of answers has it."""
+    if answer.lower() not in _ANSWERS:
+        raise ToolError(f"{path}: the answer {answer!r} is not true, false or ?")
+    return Instance(str(_absolute(path)), _ANSWERS[answer.lower()])
+
+
 def _listed(listing: Path) -> Iterator[Path]:
     for number, line in enumerate(listing.read_bytes().splitlines(), 1):
         if line.strip() and not line.startswith(b"#"):

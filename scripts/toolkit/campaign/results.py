@@ -99,6 +99,18 @@ class Results:
             )
         return table
 
+    def first_stages(self) -> Table:
+        """What the preprocessor does by itself, in the pipelines that have one."""
+        table = [["first stage of", "decided", "CPU seconds"]]
+        for number, pipeline in enumerate(self.plan.pipelines):
+            runs = {job: run for job, run in self.records.items() if job.pipeline == number}
+            if len(pipeline.stages) > 1:
+                alone = [job for job, run in runs.items() if len(run.stages) == 1]
+                decided = sum(self.seconds(job) is not None for job in alone)
+                seconds = sum(run.stages[0].cpu_seconds for run in runs.values())
+                table.append([pipeline.name, str(decided), f"{seconds:.1f}"])
+        return table
+
     def _solvers(self, instance: int) -> list[int]:
         return [p for p in self.pipelines if self.seconds(Job(instance, p)) is not None]
 
