@@ -97,6 +97,30 @@ fn opb_has_products_long_numbers_and_its_own_names() {
 }
 
 #[test]
+fn each_format_is_read_as_other_systems_save_it() {
+    for (text, count) in
+        [(ASCENDING, 3), ("* two\n+1 x1 +1 x2 >= 1 ;\n", 3), ("p knf 3 1\nk 2 1 2 3 0\n", 4)]
+    {
+        for saved in [
+            text.replace('\n', "\r\n") + "\x1a",
+            text.replace('\n', "\r"),
+            format!("\u{feff}{text}"),
+        ] {
+            assert_eq!(models(&Folder::with("f", &saved)).len(), count, "{saved:?}");
+        }
+    }
+}
+
+#[test]
+fn an_empty_file_is_refused_whatever_its_name() {
+    for name in ["f.opb", "f.knf", "f.xml"] {
+        Folder::with(name, "")
+            .run(&format!("solve {name}"), "")
+            .fails(1, "there is no header and no c");
+    }
+}
+
+#[test]
 fn knf_is_answered_as_dimacs() {
     let folder = Folder::with("f", "p knf 5 3\nk 3 1 2 3 4 5 0\nk 2 -1 -2 -3 -4 -5 0\n1 0\n");
     let models = models(&folder);

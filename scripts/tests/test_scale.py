@@ -59,6 +59,7 @@ def rows(output):
 
 def test_every_part_measures_the_real_binary(tmp_path, prejudge):
     counts = {"start": 1, "copy": 3, "peek": 1, "chain": 3, "equality": 4, "stop": 6, "huge": 1}
+    counts |= {"counter": 2, "count": 2, "table": 2}
     output = scale(tmp_path, prejudge, *counts).stdout
     assert Counter(part for part, *_ in rows(output)) == counts, output
     # No formula this small takes 12 GiB, and no process less than a mebibyte.

@@ -98,6 +98,11 @@ impl<'l> Algebra<'l> for Tables<'l> {
     fn is_empty(&self, _: &Table) -> bool {
         false
     }
+
+    /// Along a long part the numbers grow, so all its tables together would take quadratic memory.
+    fn release(table: &mut Table) {
+        table.entries = Vec::new();
+    }
 }
 
 /// How the place in a table moves when the next row sets this bit, and clears those below it.

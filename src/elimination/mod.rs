@@ -46,6 +46,9 @@ pub trait Algebra<'l> {
 
     /// Whether the set allows nothing, which settles the whole.
     fn is_empty(&self, set: &Self::Set) -> bool;
+
+    /// Is given each set once it has been joined, and may empty it if nothing reads the trace later.
+    fn release(_: &mut Self::Set) {}
 }
 
 /// Which variable of a block goes next.
@@ -228,6 +231,7 @@ impl<'a, 'l, A: Algebra<'l>> Elimination<'a, 'l, A> {
             let other = second.map(|at| &self.trace[at].set);
             let set =
                 self.algebra.join(&self.trace[first].set, other, &gone).ok_or(Halt::GaveUp)?;
+            second.into_iter().chain([first]).for_each(|at| A::release(&mut self.trace[at].set));
             self.record(set, Rule::Join(first, second, self.arena.alloc_slice_copy(&gone)))?;
             if self.choice == Choice::Lightest {
                 shared.into_iter().for_each(|at| self.queue.push(Reverse((self.priority(at), at))));

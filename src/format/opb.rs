@@ -48,6 +48,9 @@ pub fn read(source: Source, relaxed: bool, guard: &mut Guard) -> Result<(Formula
         rows.push(reader.row()?);
         guard.spend(reader.end - start)?;
     }
+    if rows.is_empty() && declared(&text, "#constraint=").is_none() {
+        return Err(reader.error("there is no header and no constraint"));
+    }
     if let Some(declared) =
         declared(&text, "#constraint=").filter(|&count| rows.len() < count as usize && !relaxed)
     {
@@ -137,7 +140,10 @@ impl<'t> Reader<'t> {
     fn expected(&self, what: &str) -> Error {
         match self.token() {
             "" => self.error(format!("expected {what}, but the file ends: is it cut off?")),
-            found => self.error(format!("expected {what}, found `{found:.24}`")),
+            found => self.error(format!(
+                "expected {what}, found `{:.24}`",
+                found.escape_debug().to_string()
+            )),
         }
     }
 

@@ -149,6 +149,20 @@ def _extreme(name: str) -> Callable[[Bench], Iterator[Result]]:
     return measure
 
 
+def _other(name: str, *words: str) -> Callable[[Bench], Iterator[Result]]:
+    """A command that takes a file and prints its result, beside the same on a tenth."""
+
+    def measure(bench: Bench) -> Iterator[Result]:
+        size = bench.scaled(shapes.OTHERS[name].size // 10)
+        small, large = (
+            bench.best(bench.prejudge, *words, "-q", bench.file(name, n)) for n in (size, 10 * size)
+        )
+        yield _time("time / that of a tenth", large, small, _GROWTH)
+        yield _memory("memory / that of a tenth", large.peak_mib, small.peak_mib, _GROWTH)
+
+    return measure
+
+
 def _cadical(bench: Bench) -> Iterator[Result]:
     """CaDiCaL may take an hour, so it is stopped at twice our time. The ratios are upper bounds."""
     for name, shape in shapes.SHAPES.items():
@@ -222,6 +236,10 @@ PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
     "peek": _peek,
     **{name: _shape(name) for name in shapes.SHAPES},
     **{name: _extreme(name) for name in shapes.EXTREMES},
+    "counter": _other("band", "--for=counter"),
+    "count": _other("band", "count"),
+    # Local search would solve the smaller file at once, and leave nothing to compare with.
+    "table": _other("table", "--disable=walk"),
     "cadical": _cadical,
     "stop": _stop,
     "huge": _huge,

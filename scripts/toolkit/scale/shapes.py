@@ -38,6 +38,29 @@ def _random(random: Random, clauses: int) -> Iterator[str]:
     yield from _ternary(random, variables, clauses)
 
 
+def _band(random: Random, clauses: int) -> Iterator[str]:
+    """A counting file of long and narrow parts. Each clause has a positive literal, for a model."""
+    width, part = 12, 10_000
+    yield "c t mc\n" + _header(clauses // 2 + (clauses // part + 1) * width, clauses)
+    for at in range(clauses):
+        start = at // 2 + at // part * width
+        first, *others = random.sample(range(start + 1, start + width), 3)
+        yield line([first, *(random.choice((-variable, variable)) for variable in others)])
+
+
+def _table(random: Random, tuples: int) -> Iterator[str]:
+    """XCSP3: one table on each of three scopes, of which any two share two variables."""
+    values = range(40)
+    yield '<instance format="XCSP3" type="CSP">\n<variables>\n'
+    yield f'<array id="x" size="[9]"> 0..{values[-1]} </array>\n</variables>\n<constraints>\n'
+    for scope in ("x[0..4]", "x[3..7]", "x[6..8] x[0..1]"):
+        yield f"<extension><list> {scope} </list><supports>\n"
+        for _ in range(tuples // 3):
+            yield f"({','.join(map(str, random.choices(values, k=5)))})"
+        yield "\n</supports></extension>\n"
+    yield "</constraints>\n</instance>\n"
+
+
 def _circuit(random: Random, clauses: int) -> Iterator[str]:
     """A random sequential circuit, unrolled from the zero state to a random one."""
     latches = min(64, clauses // 50)
@@ -142,12 +165,18 @@ EXTREMES = {
     "tail": Shape(extremes.tail, "variables", _LONGEST, "qdimacs"),
 }
 
+# These are for the other jobs than simplifying clauses.
+OTHERS = {
+    "band": Shape(_band, "clauses", 1_000_000),
+    "table": Shape(_table, "tuples", 1_000_000, "xml"),
+}
+
 
 def cached(folder: Path, name: str, size: int) -> Path:
     """The file's name holds a digest of the generators, so a changed one writes afresh."""
     generators = (__file__, encodings.__file__, extremes.__file__)
     digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in generators)).hexdigest()
-    shape = (SHAPES | EXTREMES)[name]
+    shape = (SHAPES | EXTREMES | OTHERS)[name]
     path = folder / f"{name}-{size}-{digest[:8]}.{shape.suffix}"
     if not path.exists():
         folder.mkdir(parents=True, exist_ok=True)

@@ -5,14 +5,13 @@ use super::foreign::{self, Foreign};
 use super::sat;
 use crate::encoding::{Relation, Sink, Steps};
 use crate::error::{Error, Result};
+use crate::format::source::END_OF_TEXT;
 use crate::format::{Scanner, Source};
 use crate::formula::{Clauses, Formula, HashSet, Lit, Quantifier, Statement, Var, Xor};
 use crate::qcsp::Guard;
 
 /// The most bytes of text, after decompression.
 const LONGEST_TEXT: u64 = 1 << 35;
-/// DOS's mark for the end of a text.
-const END_OF_TEXT: u8 = 0x1a;
 const PROJECTED_DIALECT: &str =
     "a projection by `p pcnf` and `vp` lines is not supported; write `p cnf` and `c p show VARS 0`";
 
@@ -131,6 +130,7 @@ impl Reader {
         let has_header = matches!(text, [b'p', next, ..] if next.is_ascii_whitespace());
         match (Foreign::of_opening(text), named) {
             (Some(format), _) => Err(scanner.error(format.refusal("text"))),
+            (None, _) if text.is_empty() => Ok(()),
             // A header outweighs the name, except that MaxSAT with no weights has `p cnf` too.
             (None, Some(format)) if !has_header || format == Foreign::Wcnf => {
                 Err(scanner.error(format.refusal("name")))

@@ -22,6 +22,8 @@ const WINDOW: usize = 1 << 18;
 pub const HEAD: usize = 1 << 16;
 /// The most layers of compression.
 const MOST_LAYERS: usize = 4;
+/// DOS's mark for the end of a text.
+pub const END_OF_TEXT: u8 = 0x1a;
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 type Reader = Box<dyn Read + Send>;
@@ -126,6 +128,7 @@ impl Source {
                 return Err(Error::limit(format!("{name}: the text is longer than 1 GiB")));
             } else if count == 0 {
                 guard.reserve(bytes_per_byte * bytes.len())?;
+                bytes.pop_if(|&mut last| last == END_OF_TEXT);
                 return Ok((
                     name,
                     String::from_utf8(bytes)
