@@ -21,7 +21,12 @@ def _strictly(text: str) -> Task:
     for row in text.splitlines():
         if not _READ_BY_ALL.fullmatch(row):
             raise FaultError("malformed output", f"no counter reads {row!r}")
-    return Task.parse(text)
+    task = Task.parse(text)
+    # Reading fills in and drops weights, and counters differ in how they do that.
+    stated = {int(lit) for lit in re.findall(r"^c p weight (\S+)", text, re.MULTILINE)}
+    if odd := stated.symmetric_difference(task.weights):
+        raise FaultError("malformed output", f"missing or idle weights on {sorted(odd)}")
+    return task
 
 
 def check(case: Case, oracle: Oracle, call: Call) -> None:
