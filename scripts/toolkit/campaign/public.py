@@ -16,6 +16,7 @@ from pathlib import Path, PurePosixPath
 
 from toolkit.campaign.instances import OPENERS
 from toolkit.errors import ToolError, find_program
+from toolkit.files import replacing
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,8 @@ def _fetch(address: str, entries: list[Entry], folder: Path) -> dict[Entry, Path
             if (content := _in_history(clone, entry)) is not None:
                 path = found[entry] = folder / f"{entry.file}.xz"
                 path.parent.mkdir(parents=True, exist_ok=True)
-                partial = path.with_name(f".{os.getpid()}.partial")
-                partial.write_bytes(lzma.compress(content, preset=1))
-                partial.replace(path)
+                with replacing(path) as file:
+                    file.buffer.write(lzma.compress(content, preset=1))
     if lacking := [entry.path for entry in entries if entry not in found]:
         raise ToolError(f"{address}: no commit has the listed content of {', '.join(lacking)}")
     return found

@@ -5,6 +5,7 @@ use super::trail::{Id, Trail};
 use crate::budget::Budget;
 use crate::formula::{HashMap, Lit, Var};
 use crate::qbf::game::Lesson;
+use crate::relation::bits::{WORD, has};
 
 /// A literal is taken out of a learnt clause if the others force it in at most so many steps.
 const LONGEST_CHAIN: u32 = 3;
@@ -40,7 +41,7 @@ struct Record {
 impl Analysis {
     pub fn new(vars: usize, blocks: usize, keeps_steps: bool) -> Analysis {
         Analysis {
-            marks: vec![0; vars.div_ceil(64)],
+            marks: vec![0; vars.div_ceil(WORD)],
             own: vec![0; blocks],
             forced: vec![(0, false); vars],
             record: keeps_steps.then(Record::default),
@@ -63,7 +64,7 @@ impl Analysis {
         budget: &mut Budget,
     ) -> Option<(u32, u32)> {
         self.is_universal = trail.is_universal(conflict);
-        self.marks[..trail.lits().len().div_ceil(64)].fill(0);
+        self.marks[..trail.lits().len().div_ceil(WORD)].fill(0);
         self.own[..=self.deepest].fill(0);
         self.foreign.clear();
         (self.steps, self.deepest) = (trail.lits().len() / 16 + self.deepest, 0);
@@ -156,23 +157,24 @@ impl Analysis {
     }
 
     fn is_marked(&self, position: usize) -> bool {
-        self.marks[position / 64] >> (position % 64) & 1 == 1
+        has(&self.marks, position)
     }
 
     fn flip(&mut self, position: usize) {
-        self.marks[position / 64] ^= 1 << (position % 64);
+        self.marks[position / WORD] ^= 1 << (position % WORD);
     }
 
     /// The variable of the clause that was set last before this position.
     fn marked_before(&mut self, trail: &Trail, end: usize) -> Option<Var> {
         let last = end.checked_sub(1)?;
-        let (mut at, mut word) = (last / 64, self.marks[last / 64] & u64::MAX >> (63 - last % 64));
+        let (mut at, mut word) =
+            (last / WORD, self.marks[last / WORD] & u64::MAX >> (WORD - 1 - last % WORD));
         self.steps += 1;
         while word == 0 {
             at = at.checked_sub(1)?;
             word = self.marks[at];
         }
-        Some(trail.lits()[64 * at + word.ilog2() as usize].var())
+        Some(trail.lits()[WORD * at + word.ilog2() as usize].var())
     }
 
     fn deepest(&mut self) -> usize {

@@ -22,8 +22,9 @@ use trail::Trail;
 
 /// The conflicts between two restarts are this many, times the largest power of two in their number.
 const RESTART_UNIT: u64 = 100;
-/// Clauses are forgotten after this many conflicts, and one more for every twenty so far.
+/// Clauses are forgotten after this many conflicts, and one more for every `FORGET_SLOWING` so far.
 const FORGET_EVERY: u64 = if cfg!(test) { 10 } else { 2000 };
+const FORGET_SLOWING: u64 = 20;
 
 pub struct Search {
     game: Game,
@@ -89,7 +90,7 @@ impl Search {
             self.go_back(0);
         }
         if self.conflicts >= self.forget_at {
-            self.forget_at = self.conflicts + FORGET_EVERY + self.conflicts / 20;
+            self.forget_at = self.conflicts + FORGET_EVERY + self.conflicts / FORGET_SLOWING;
             self.go_back(0);
             self.trail.forget(budget);
         }

@@ -143,18 +143,9 @@ impl Trail {
         match *lits {
             [first, second, ..] => {
                 let binary = lits.len() == 2;
-                self.watches[first.index()].push(Watch {
-                    id,
-                    blocker: second,
-                    binary,
-                    is_universal,
-                });
-                self.watches[second.index()].push(Watch {
-                    id,
-                    blocker: first,
-                    binary,
-                    is_universal,
-                });
+                for (lit, blocker) in [(first, second), (second, first)] {
+                    self.watches[lit.index()].push(Watch { id, blocker, binary, is_universal });
+                }
             }
             _ => self.units.push(id),
         }
