@@ -1,6 +1,6 @@
 //! Checks a model of a CNF formula.
 
-use super::{Outcome, show};
+use super::{Outcome, STOPPED, show};
 use crate::budget::{Budget, Limits};
 use crate::formula::{Formula, HashSet, Lit};
 use crate::sat::{Solver, Workload};
@@ -21,8 +21,14 @@ pub fn values(formula: &Formula, model: &[Lit]) -> Outcome<HashSet<Lit>> {
     Ok(holding)
 }
 
-/// Checks that the literals agree with each other and satisfy every clause.
+/// Like [`check_within`], for a model that a solver has found. It sets all of the formula's own
+/// variables, which leaves no hard choice among the others, and it is given even if the time is up.
 pub fn check(formula: &Formula, model: &[Lit]) -> Outcome<()> {
+    check_within(formula, model, &Limits::default())
+}
+
+/// Checks that the literals agree with each other and satisfy every clause.
+pub fn check_within(formula: &Formula, model: &[Lit], limits: &Limits) -> Outcome<()> {
     let (own, mut holding) = (formula.own_var_count(), values(formula, model)?);
     let mut waiting: Vec<Vec<Lit>> = Vec::new();
     for (clause, number) in formula.clauses().zip(1..) {
@@ -51,18 +57,19 @@ pub fn check(formula: &Formula, model: &[Lit]) -> Outcome<()> {
     }
     waiting.retain(|clause| !clause.iter().any(|lit| holding.contains(lit)));
     waiting.iter_mut().for_each(|clause| clause.retain(|&lit| !holding.contains(&!lit)));
-    can_hold(&waiting).then_some(()).ok_or_else(|| "these values break a constraint".into())
+    let holds = can_hold(&waiting, limits).ok_or(STOPPED)?;
+    holds.then_some(()).ok_or_else(|| "these values break a constraint".into())
 }
 
 /// The solver looks for the values that are left to choose, but is not trusted.
-fn can_hold(clauses: &[Vec<Lit>]) -> bool {
+fn can_hold(clauses: &[Vec<Lit>], limits: &Limits) -> Option<bool> {
     if clauses.is_empty() {
-        return true;
+        return Some(true);
     }
     let mut solver = Solver::new(Workload::ShortCall, None);
     clauses.iter().for_each(|clause| solver.add_clause(clause));
-    solver.solve(&[], &mut Budget::unbounded(&Limits::default())) == Some(true)
-        && clauses.iter().all(|clause| clause.iter().any(|&lit| solver.holds(lit)))
+    let is_found = solver.solve(&[], &mut Budget::unbounded(limits))?;
+    Some(is_found && clauses.iter().all(|clause| clause.iter().any(|&lit| solver.holds(lit))))
 }
 
 fn is_tautology(clause: &[Lit]) -> bool {
@@ -73,8 +80,11 @@ fn is_tautology(clause: &[Lit]) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use super::*;
     use crate::formula::Var;
+    use crate::testing::encodings::{Encoder, Encoding};
     use crate::testing::{for_all, formulas, random_formula, satisfies};
 
     #[test]
@@ -104,6 +114,16 @@ mod tests {
         let twelve = "1 2 3 4 5 6 7 8 9 10 11 12";
         assert!(check(&format!("{twelve} 0"), &[]).unwrap_err().contains("12 0`"));
         assert!(check(&format!("{twelve} 13 0"), &[]).unwrap_err().contains("12 ...`"));
+    }
+
+    #[test]
+    fn the_search_for_auxiliary_values_ends_at_the_limits() {
+        let pigeons = Encoder::pigeons(21, 20, 1, Encoding::Pairs).text();
+        let mut formula = Formula::parse(&pigeons).unwrap();
+        formula.auxiliary = formula.var_count;
+        let time = Some(Duration::from_millis(50));
+        let limits = Limits::new(Default::default(), Default::default(), time, None);
+        assert_eq!(check_within(&formula, &[], &limits).unwrap_err(), STOPPED);
     }
 
     #[test]

@@ -74,14 +74,15 @@ fn check_models(
     let (mut solver, mut are_parts) = (None, false);
     for (answer, number) in answers.iter().zip(1..) {
         limits.go_on().ok_or("the check was stopped")?;
-        let mut outcome = model::check(formula, &answer.assignment);
+        let mut outcome = model::check_within(formula, &answer.assignment, limits);
         if outcome.is_err() && may_be_parts {
             let solver = solver.get_or_insert_with(|| Kept::new([]));
             match solver.solve(&formula.clauses, &answer.assignment, None, limits) {
                 Reply::Model(mut whole) => {
                     whole.retain(|lit| lit.var().number() <= formula.own_var_count());
                     whole.extend(&answer.assignment);
-                    (outcome, are_parts) = (model::check(formula, &whole), !lacks_gates);
+                    (outcome, are_parts) =
+                        (model::check_within(formula, &whole, limits), !lacks_gates);
                 }
                 _ if lacks_gates => outcome = Err("the input is false under these values".into()),
                 _ => outcome = outcome.map_err(|why| why + ", and no model has these values"),
