@@ -3,11 +3,17 @@
 use std::cell::Cell;
 use std::cmp::Reverse;
 
-use crate::budget::Budget;
+use crate::budget::{Budget, cost};
 use crate::formula::{Level, Lit, Var};
 
 /// Learnt clauses on at most this many levels are never forgotten.
 const LOW_GLUE: u32 = 2;
+/// Of the other learnt clauses that were idle, this many in 100 are forgotten at a time.
+const FORGOTTEN_PERCENT: usize = 75;
+/// The steps for reaching a clause or a list of watches, which is likely a cache miss.
+const REACH: usize = 2;
+/// The steps for each clause when some are forgotten: it is ranked and moved, and its watches are sifted.
+const SIFT: usize = 3;
 
 /// The position of a clause.
 pub type Id = u32;
@@ -225,7 +231,7 @@ impl Trail {
 
     /// Goes through the clauses that watch a literal which has become false.
     fn visit(&mut self, lit: Lit, watches: &mut Vec<Watch>, budget: &mut Budget) -> Option<Id> {
-        let (mut kept, mut conflict, mut steps) = (0, None, 2 + watches.len() / 2);
+        let (mut kept, mut conflict, mut steps) = (0, None, REACH + cost::select(watches.len()));
         for at in 0..watches.len() {
             let mut watch = watches[at];
             if conflict.is_none() && !self.is_true[watch.blocker.index()] {
@@ -236,7 +242,7 @@ impl Trail {
                         lits.swap(0, 1);
                     }
                     watch.blocker = lits[0];
-                    steps += 2;
+                    steps += REACH;
                     if !self.is_true[lits[0].index()] {
                         let mut places = (clause.searched as usize..lits.len())
                             .chain(2..clause.searched as usize);
@@ -245,7 +251,7 @@ impl Trail {
                             looks += 1;
                             !self.is_true[(!lits[place]).index()]
                         });
-                        steps += looks / 4;
+                        steps += cost::sweep(looks);
                         if let Some(place) = free {
                             clause.searched = place as u32;
                             lits.swap(1, place);
@@ -268,7 +274,7 @@ impl Trail {
         conflict
     }
 
-    /// Forgets the worse three quarters of the learnt clauses that have not been used since the last time.
+    /// Forgets the worst of the learnt clauses that have not been used since the last time.
     pub fn forget(&mut self, budget: &mut Budget) {
         debug_assert!(self.starts.is_empty());
         self.lits.iter().filter_map(|lit| self.reason(lit.var())).for_each(|id| self.note_use(id));
@@ -278,7 +284,9 @@ impl Trail {
         let mut idle: Vec<usize> =
             (0..self.clauses.len()).filter(|&id| is_idle(&self.clauses[id])).collect();
         idle.sort_by_key(|&id| Reverse((self.clauses[id].glue, self.clauses[id].len)));
-        idle[..idle.len() * 3 / 4].iter().for_each(|&id| self.clauses[id].len = 0);
+        idle[..idle.len() * FORGOTTEN_PERCENT / 100]
+            .iter()
+            .for_each(|&id| self.clauses[id].len = 0);
         let mut end = 0;
         for clause in &mut self.clauses {
             self.arena.copy_within(
@@ -292,6 +300,6 @@ impl Trail {
         for watches in &mut self.watches {
             watches.retain(|watch| self.clauses[watch.id as usize].len > 0);
         }
-        budget.spend(self.arena.len() / 4 + 3 * self.clauses.len());
+        budget.spend(cost::sweep(self.arena.len()) + SIFT * self.clauses.len());
     }
 }
