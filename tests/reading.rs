@@ -10,8 +10,8 @@ fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> Stri
     (0..count).map(item).collect::<Vec<_>>().join(separator)
 }
 
-/// A circuit, two sentences and a `p sat` formula, each of which takes 40 MiB or more.
-fn swelling() -> [String; 4] {
+/// A circuit, two sentences, a `p sat` formula and OPB, each of which takes 40 MiB or more.
+fn swelling() -> [String; 5] {
     let gates = joined(60_000, "\n", |n| format!("g{} = xor(g{n}, x)", n + 1));
     let sort = format!("sort s = {}", joined(1 << 16, " ", |n| n.to_string()));
     let variables = |count| joined(count, ", ", |n| format!("x{n}:s"));
@@ -21,6 +21,7 @@ fn swelling() -> [String; 4] {
         format!("{sort} relation R(s) = (7) sentence exists {} . {atoms}", variables(20)),
         format!("{sort} sentence exists {} . true", variables(30_000)),
         format!("p satx 1\n(xor({}))", "1 ".repeat(300_000)),
+        "* #variable= 2000000 #constraint= 1\n+1 x1 >= 1 ;".into(),
     ]
 }
 

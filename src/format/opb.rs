@@ -13,6 +13,8 @@ const MOST_DIGITS: usize = 1000;
 const LARGEST_NUMBER: u32 = 1 << 24;
 /// What the constraints take for each byte of the text, before they are clauses.
 const BYTES_PER_BYTE: usize = 12;
+/// What the name of a variable takes, in the problem, in a map, and while an answer is written.
+const BYTES_PER_NAME: usize = 256;
 
 /// Weights on products of literals, whose variables go by the order in which they first come.
 struct Row {
@@ -63,12 +65,20 @@ pub fn read(source: Source, relaxed: bool, guard: &mut Guard) -> Result<(Formula
     let numbers: Option<Vec<u32>> = reader.names.iter().map(number).collect();
     let largest =
         numbers.iter().flatten().copied().chain(declared(&text, "#variable=")).max().unwrap_or(0);
-    let (numbers, names): (Vec<u32>, Vec<String>) =
-        match numbers.filter(|_| largest <= LARGEST_NUMBER) {
-            Some(numbers) => (numbers, (1..=largest).map(|number| format!("x{number}")).collect()),
-            None => (1..).zip(reader.names.iter().map(|&name| name.to_owned())).unzip(),
-        };
-    let mut sink = Sink::new(Formula { var_count: names.len() as u32, ..Formula::new() }, guard);
+    let numbers = numbers.filter(|_| largest <= LARGEST_NUMBER);
+    let var_count = numbers.as_ref().map_or(reader.names.len() as u32, |_| largest);
+    // A short file can declare millions of variables, and each is shown in an answer.
+    guard.reserve(var_count as usize * BYTES_PER_NAME)?;
+    let mut lines = ["exists", "form opb", "sort bool 0 1"].map(str::to_owned).to_vec();
+    for number in 1..=var_count {
+        lines.push(match numbers {
+            Some(_) => format!("var x{number} {number}"),
+            None => format!("var {} {number}", reader.names[number as usize - 1]),
+        });
+        guard.spend(1)?;
+    }
+    let numbers = numbers.unwrap_or_else(|| (1..=var_count).collect());
+    let mut sink = Sink::new(Formula { var_count, ..Formula::new() }, guard);
     let mut products: HashMap<Vec<Lit>, Lit> = HashMap::default();
     let renumbered =
         |lit: &Lit| Var::from_index(numbers[lit.var().index() - 1] as usize).lit(lit.is_positive());
@@ -83,13 +93,7 @@ pub fn read(source: Source, relaxed: bool, guard: &mut Guard) -> Result<(Formula
         sink.compare_weighted(terms, relation, bound);
         sink.go_on()?;
     }
-    let lines = ["exists", "form opb", "sort bool 0 1"].map(str::to_owned).into_iter();
-    Ok((
-        sink.finish()?,
-        lines
-            .chain(names.iter().zip(1..).map(|(name, number)| format!("var {name} {number}")))
-            .collect(),
-    ))
+    Ok((sink.finish()?, lines))
 }
 
 /// A count from the first line, as in `* #variable= 5 #constraint= 4`.
