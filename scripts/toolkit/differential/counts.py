@@ -29,6 +29,11 @@ def _strictly(text: str) -> Task:
     return task
 
 
+def _count(task: Task, oracle: Oracle) -> float:
+    # Ganak can take seconds over a tiny formula that has no model.
+    return float(task.by_ganak()) if oracle.solve(task.formula).truth else 0
+
+
 def check(case: Case, oracle: Oracle, call: Call) -> None:
     """Raises FaultError. The case must be a CNF formula."""
     random, task = Random(case.seed), Task(case.in_clauses())
@@ -39,14 +44,14 @@ def check(case: Case, oracle: Oracle, call: Call) -> None:
         task.weights |= {lit: Fraction(random.choice(_WEIGHTS)) for lit in (variable, -variable)}
     path, way_back = oracle.scratch / "projected", oracle.scratch / "map"
     path.write_text(task.lines() + case.text())
-    words, expected = [*plain_options(case), str(path)], float(task.by_ganak())
+    words, expected = [*plain_options(case), str(path)], _count(task, oracle)
     truth = oracle.solve(task.formula).truth
 
     said = call("count", words, (STATUS[truth],)).stdout
     counts = {"count": float(Fraction(said.split()[-1]))}
     for mode in (["--for=counter"], ["--for=sampler", f"--map={way_back}"]):
         output = _strictly(call("simplify", [*mode, *words], (0, STATUS[truth])).stdout)
-        counts[mode[0]] = float(output.by_ganak())
+        counts[mode[0]] = _count(output, oracle)
     for mode_name, count in counts.items():
         if not math.isclose(count, expected, rel_tol=1e-12):
             raise FaultError(f"wrong count from {mode_name}", f"{count}, not {expected}")
