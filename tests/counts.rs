@@ -7,6 +7,7 @@ mod common;
 use std::collections::{BTreeMap, BTreeSet};
 
 use common::Folder;
+use common::formulas::pigeons;
 use prejudge::{Formula, Options, Pass, Passes, simplify};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -255,6 +256,14 @@ fn the_count_is_printed_as_the_competition_asks() {
     assert_eq!(folder.run("count -q --time-limit 0", "1 2 0 -1 3 0\n").exits(0), "s UNKNOWN\n");
     folder.run("count", "p cnf 2 1\na 1 0\n1 2 0\n").fails(1, "quantified");
     folder.run("--for counter --proof p", "1 2 0\n").fails(1, "a proof cannot speak of counts");
+}
+
+#[test]
+fn what_a_solvers_plan_refutes_has_the_count_0() {
+    let folder = Folder::with("f", pigeons(20));
+    folder.expect(20, "--for counter f");
+    folder.expect(20, "--for sampler --map m f");
+    assert!(folder.expect(20, "count -q f").ends_with("c s exact arb int 0\n"));
 }
 
 #[test]

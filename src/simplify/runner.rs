@@ -135,6 +135,11 @@ impl<'r, 'a> Runner<'r, 'a> {
         self.attempt().inspect(|_| self.store.unprotect())
     }
 
+    /// Marks a state, and then allows the steps that keep only the truth value.
+    pub fn attempt_thawed(&mut self) -> Option<Attempt> {
+        self.attempt().inspect(|_| self.store.thaw_all())
+    }
+
     pub fn keep(&mut self, attempt: Attempt) {
         self.store.keep(attempt.checkpoint);
     }

@@ -89,6 +89,7 @@ pub struct Checkpoint {
     proof: Option<ProofMark>,
     repairs: usize,
     protecting: bool,
+    any_frozen: bool,
 }
 
 /// What is left after a run, under the user's numbers.
@@ -145,6 +146,12 @@ impl Store<'_> {
     /// Protects nothing from here on. Unless the formula turns out true, the store must go back.
     pub fn unprotect(&mut self) {
         self.protecting = false;
+    }
+
+    /// Freezes nothing from here on. Unless the formula turns out false, the store must go back.
+    pub fn thaw_all(&mut self) {
+        self.vars().collect::<Vec<_>>().into_iter().for_each(|var| self.thaw(var));
+        self.any_frozen = false;
     }
 
     /// Asks the passes that trade a variable's clauses for others to leave it alone.
@@ -207,6 +214,7 @@ impl Store<'_> {
             proof: self.proof.as_mut().map(Proof::mark),
             repairs,
             protecting: self.protecting,
+            any_frozen: self.any_frozen,
         }
     }
 
@@ -220,6 +228,7 @@ impl Store<'_> {
         self.db = checkpoint.db;
         self.lemmas.clear();
         self.epoch += 1;
+        self.any_frozen = checkpoint.any_frozen;
         (self.refuted, self.protecting) = (false, checkpoint.protecting);
         if let Some((proof, mark)) = self.proof.as_mut().zip(checkpoint.proof) {
             proof.take_back(mark);

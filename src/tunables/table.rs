@@ -259,6 +259,8 @@ tunables! {
         "A QRAT pivot may have this many resolution partners"
     qrat_length "qrat.length" 200, 2..=MANY,
         "Clauses of up to this length, covered literals included, are tested for QRAT"
+    count_model "count.model" 12, 0..=UNITS,
+        "The first search for a model for a counter may take this many million steps"
     count_peek "count.peek" 20, 0..=UNITS,
         "Each round of peeks for a counter may take this many million steps"
     count_gates "count.gates" 60, 0..=UNITS,

@@ -38,6 +38,12 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     }
 }
 
+/// Whether a SAT call fits in the budget, but does not end within it.
+pub fn is_hard(store: &Store, budget: &mut Budget) -> bool {
+    let solver = load(store, |_| true, Workload::ShortCall, None, budget);
+    solver.is_some_and(|mut solver| solver.solve(&[], budget).is_none())
+}
+
 fn solve_matrix(store: &mut Store, assumptions: &[Lit], budget: &mut Budget) {
     let stream = LemmaStream::default();
     let wanted = store.is_proving().then_some(&stream);

@@ -2,11 +2,13 @@
 //!
 //! The counted variables are frozen until they are found to be defined. Every step here keeps the models
 //! or projects a variable away, so whatever is defined stays so, and a counter that knows no projection
-//! still gets the right count. Blocked clauses and symmetries would add or lose models, and do not run.
+//! still gets the right count. Blocked clauses and symmetries would add or lose models, so they only
+//! serve to show that there is none.
 
 use super::*;
 use crate::count::Ledger;
 use crate::count::decomposition::Decomposition;
+use crate::formula::Verdict;
 use crate::simplify::Purpose;
 
 const OPENING: &Plan = &[(GATES, |t| t.cnf_gates), (PEEK, |t| t.count_peek)];
@@ -19,6 +21,7 @@ const USUAL_MEMORY: u64 = 6 << 30;
 
 pub fn run(runner: &mut Runner, ledger: &mut Ledger) {
     let mut schedule = Schedule::new(runner);
+    schedule.try_to_refute();
     schedule.cheap();
     schedule.settle(ledger);
     schedule.follow(OPENING);
@@ -40,6 +43,19 @@ pub fn run(runner: &mut Runner, ledger: &mut Ledger) {
 }
 
 impl Schedule<'_, '_, '_> {
+    /// A counter's search is lost on pigeons or parities that have no model. So unless a short SAT call
+    /// settles the formula, it gets a solver's whole plan, which is taken back if it is no refutation.
+    fn try_to_refute(&mut self) {
+        let (mut is_hard, steps) = (true, self.tunables.count_model as u64 * self.unit);
+        self.runner.run(Pass::Sat, steps, |store, budget| is_hard = sat::is_hard(store, budget));
+        let Some(attempt) = is_hard.then(|| self.runner.attempt_thawed()).flatten() else { return };
+        super::run(self.runner);
+        match self.runner.store().verdict() {
+            Verdict::False => self.runner.keep(attempt),
+            _ => self.runner.take_back(attempt),
+        }
+    }
+
     fn on_ledger(
         &mut self,
         pass: Pass,
