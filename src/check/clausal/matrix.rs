@@ -20,6 +20,10 @@ pub fn normalise(clause: &mut Vec<Lit>) -> bool {
     clause.windows(2).all(|pair| pair[0] != !pair[1])
 }
 
+fn are_same(sorted: &[Lit], other: &[Lit]) -> bool {
+    other.len() == sorted.len() && other.iter().all(|lit| sorted.binary_search(lit).is_ok())
+}
+
 #[derive(Clone, Copy)]
 struct Watch {
     id: Id,
@@ -133,10 +137,12 @@ impl Matrix {
     /// Finds the latest copy of a normalised clause, which cannot be found again.
     pub fn claim(&mut self, lits: &[Lit]) -> Option<Id> {
         let hash = self.hash(lits);
-        let same = |other: &[Lit]| {
-            other.len() == lits.len() && other.iter().all(|lit| lits.binary_search(lit).is_ok())
-        };
-        self.by_hash.claim(&mut self.arena, hash, same)
+        self.by_hash.claim(&mut self.arena, hash, |other| are_same(lits, other))
+    }
+
+    /// Whether the latest clause with the hash of a normalised one is that clause.
+    pub fn contains(&self, lits: &[Lit]) -> bool {
+        self.by_hash.latest(self.hash(lits)).is_some_and(|id| are_same(lits, self.clause(id)))
     }
 
     /// Whether the latest clause with the hash of these literals, without `left_out`, is false now.

@@ -157,7 +157,9 @@ impl Checker {
             return Ok(());
         }
         self.discard(id);
-        if self.duty != Duty::Additions {
+        // A strategy is smaller for knowing that the clause is implied, so it takes no short cut.
+        let is_plain = |pivot| self.repairs.is_none() && self.has_all_resolvents(clause, pivot);
+        if self.duty != Duty::Additions && !pivot.is_some_and(is_plain) {
             let ground = self
                 .redundancy(clause, pivot)
                 .map_err(|reason| format!("the deleted clause {reason}"))?;
@@ -302,6 +304,25 @@ impl Checker {
         };
         // The oldest partners may be behind many deleted ones, and the newest never is.
         self.matrix.holding(!pivot).rfind(|&id| !is_blocked(id)).map_or(Ok(()), |id| Err(Some(id)))
+    }
+
+    /// Whether each outer resolvent on an existential pivot is a tautology or a clause, as after an
+    /// elimination. Propagating instead can run through the whole formula for each deleted clause.
+    fn has_all_resolvents(&self, clause: &[Lit], pivot: Lit) -> bool {
+        let (reach, mut resolvent) = (self.prefix.reach(pivot), Vec::new());
+        let mut is_there = |partner: &[Lit]| {
+            resolvent.clear();
+            resolvent.extend(clause.iter().filter(|&&lit| lit != pivot));
+            resolvent.extend(partner.iter().filter(|&&lit| self.is_outer(lit, pivot, reach)));
+            !normalise(&mut resolvent) || self.matrix.contains(&resolvent)
+        };
+        // Against a far longer or shorter partner, sorting would cost more than the step is long.
+        let is_alike = |partner: &[Lit]| {
+            partner.len().max(clause.len()) <= LONG * partner.len().min(clause.len())
+        };
+        let mut partners = self.matrix.holding(!pivot).rev().map(|id| self.matrix.clause(id));
+        !self.prefix.is_universal(pivot)
+            && partners.all(|partner| is_alike(partner) && is_there(partner))
     }
 
     fn partners_hold(&mut self, pivot: Lit) -> Result<(), Option<Id>> {
