@@ -31,6 +31,13 @@ pub enum Reason {
 }
 
 pub fn run(store: &mut Store, budget: &mut Budget) {
+    // With only exclusions, a row for each clause of a large formula is more than the program could read.
+    let is_plain = |kind| !matches!(kind, Kind::Sum { .. } | Kind::AtMost { most: 2.. });
+    if budget.tunables().is_large(store.literal_count())
+        && store.constraints().all(|constraint| is_plain(constraint.kind))
+    {
+        return;
+    }
     let mut rows = rows(store, budget);
     add_rounded(&mut rows, budget);
     // Plain exclusions are for the flows, and have a fractional solution far more often than not.
