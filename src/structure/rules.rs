@@ -115,6 +115,7 @@ fn horn_heads<'d>(
             let new = tries(lit).or_else(|| tries(!lit))?;
             for clause in new.iter().filter_map(|&head| holders.get(&!head)).flatten() {
                 budget.spend(cost::REWRITE * clause.len());
+                (!budget.is_exhausted()).then_some(())?;
                 let is_read =
                     |lit: &&Lit| !is_private(lit) || heads.get(&lit.var()) == Some(&!**lit);
                 let mut others = clause.iter().filter(|lit| !is_read(lit));
