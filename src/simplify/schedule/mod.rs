@@ -234,7 +234,9 @@ impl<'s, 'r, 'a> Schedule<'s, 'r, 'a> {
             Call(pass, work) => self.runner.run(pass, steps, work),
             OnStructure(pass, work) => self.runner.run(pass, steps, |store, budget| {
                 let structure = self.findings.structure(store, budget);
-                work(store, budget, structure);
+                if !budget.must_stop() {
+                    work(store, budget, structure);
+                }
             }),
             Compound(work) => work(self, steps),
         };
