@@ -29,9 +29,9 @@ def _strictly(text: str) -> Task:
     return task
 
 
-def _count(task: Task, oracle: Oracle) -> float:
+def _count(task: Task, has_model: bool) -> float:
     # Ganak can take seconds over a tiny formula that has no model.
-    return float(task.by_ganak()) if oracle.solve(task.formula).truth else 0
+    return float(task.by_ganak()) if has_model else 0
 
 
 def check(case: Case, oracle: Oracle, call: Call) -> None:
@@ -44,20 +44,21 @@ def check(case: Case, oracle: Oracle, call: Call) -> None:
         task.weights |= {lit: Fraction(random.choice(_WEIGHTS)) for lit in (variable, -variable)}
     path, way_back = oracle.scratch / "projected", oracle.scratch / "map"
     path.write_text(task.lines() + case.text())
-    words, expected = [*plain_options(case), str(path)], _count(task, oracle)
     truth = oracle.solve(task.formula).truth
+    words, expected = [*plain_options(case), str(path)], _count(task, truth)
 
     said = call("count", words, (STATUS[truth],)).stdout
     counts = {"count": float(Fraction(said.split()[-1]))}
     for mode in (["--for=counter"], ["--for=sampler", f"--map={way_back}"]):
         output = _strictly(call("simplify", [*mode, *words], (0, STATUS[truth])).stdout)
-        counts[mode[0]] = _count(output, oracle)
+        found = oracle.solve(output.formula)
+        counts[mode[0]] = _count(output, found.truth)
     for mode_name, count in counts.items():
         if not math.isclose(count, expected, rel_tol=1e-12):
             raise FaultError(f"wrong count from {mode_name}", f"{count}, not {expected}")
     if truth:
         # A sampler prints the values of the support alone.
-        model = set(oracle.solve(output.formula).values)
+        model = set(found.values)
         sample = [v if v in model else -v for v in output.shown or []] or sorted(model)
         (solution := oracle.scratch / "solution").write_text(f"s SATISFIABLE\nv {line(sample)}")
         values = set(values_in(call("extend", [str(way_back), str(solution)], (10,)).stdout))
