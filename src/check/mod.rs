@@ -32,4 +32,4 @@ fn place(step: usize, line: Option<u64>) -> String {
 }
 
 /// Why a check fails that a limit has ended. The caller tells the user which.
-const STOPPED: &str = "the check was stopped";
+pub const STOPPED: &str = "the check was stopped";

@@ -12,7 +12,7 @@ use crate::api::{Bounds, Problem};
 use crate::budget::Limits;
 use crate::certify::ProofFormat;
 use crate::check::clausal::{self, Established};
-use crate::check::{Outcome, model, universals};
+use crate::check::{Outcome, STOPPED, model, universals};
 use crate::error::{Error, Result};
 use crate::format::structured::legend::Names;
 use crate::format::{Source, solution};
@@ -73,7 +73,7 @@ fn check_models(
     let may_be_parts = lacks_gates || are_projected(formula, answers);
     let (mut solver, mut are_parts) = (None, false);
     for (answer, number) in answers.iter().zip(1..) {
-        limits.go_on().ok_or("the check was stopped")?;
+        limits.go_on().ok_or(STOPPED)?;
         let mut outcome = model::check_within(formula, &answer.assignment, limits);
         if outcome.is_err() && may_be_parts {
             let solver = solver.get_or_insert_with(|| Kept::new([]));

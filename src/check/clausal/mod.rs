@@ -9,6 +9,7 @@
 
 mod arena;
 mod backward;
+mod goal;
 mod matrix;
 mod nearby;
 mod paths;
@@ -28,8 +29,9 @@ use crate::error::{Error, Result};
 use crate::format::Source;
 use crate::format::foreign_proof::Witness;
 use crate::format::steps::{self, Kind, Steps};
-use crate::formula::{Formula, HashMap, HashSet, Lit, Quantifier, Var};
+use crate::formula::{Formula, Lit, Var};
 use arena::Arena;
+use goal::Goal;
 use rules::{Checker, Duty};
 
 /// What a proof shows about its formula.
@@ -229,7 +231,7 @@ impl<'a> Replay<'a> {
     /// Checks that the steps lead to a conflict. Gives those before which deleted units had to go.
     fn as_refutation(&self) -> Result<Vec<usize>, Failure> {
         let mut checker = Checker::new(&self.formula, &self.names, Duty::Additions);
-        let (mut goal, mut restarts) = (self.goal(false, &checker), Vec::new());
+        let (mut goal, mut restarts) = (Goal::new(self.result, false, &checker), Vec::new());
         let may_keep_reasons = checker.keeps_reasons;
         for step in 0..self.steps.kinds.len() {
             // On the way to the result, the clauses have to be just those that the proof has left.
@@ -255,7 +257,7 @@ impl<'a> Replay<'a> {
     fn as_equivalence(&self) -> Result<Established, Failure> {
         let duty = if self.result.is_some() { Duty::Both } else { Duty::Deletions };
         let mut checker = Checker::new(&self.formula, &self.names, duty);
-        let mut goal = self.goal(true, &checker);
+        let mut goal = Goal::new(self.result, true, &checker);
         // An addition that fails is forgiven if the proof goes on to delete every clause.
         let mut unjustified = None;
         for (step, &kind) in self.steps.kinds.iter().enumerate() {
@@ -293,14 +295,6 @@ impl<'a> Replay<'a> {
         let outcome = checker.apply(self.steps.kinds[step], self.steps.clauses.get(step));
         outcome.map_err(|reason| Failure { step: Some(step), reason })
     }
-
-    fn goal(&self, truth: bool, checker: &Checker) -> Goal {
-        let shape = self.result.map(|result| Shape::of(result.clauses(), &prefix::levels(result)));
-        let met = self.result.is_none_or(|result| is_plainly(truth, result));
-        let mut goal = Goal { shape, met };
-        goal.look(checker);
-        goal
-    }
 }
 
 fn stops_short(checker: &Checker) -> Failure {
@@ -310,75 +304,4 @@ fn stops_short(checker: &Checker) -> Failure {
         checker.matrix.counts().0
     );
     Failure { step: None, reason }
-}
-
-/// What a proof that decides the formula has to show of the result: that it has that value too.
-struct Goal {
-    shape: Option<Shape>,
-    /// Whether there is no result, or it plainly has the value, or the proof has passed through it.
-    met: bool,
-}
-
-impl Goal {
-    fn look(&mut self, checker: &Checker) {
-        self.met = self.met || self.shape.as_ref().is_some_and(|shape| shape.is_reached(checker));
-    }
-
-    fn conclude(&self, established: Established) -> Result<Established, Failure> {
-        let truth = established == Established::True;
-        let reason = format!("the formula is {truth}, but the result is not plainly so");
-        if self.met { Ok(established) } else { Err(Failure { step: None, reason }) }
-    }
-}
-
-/// Whether unit clauses alone show that the formula has this truth value.
-fn is_plainly(truth: bool, formula: &Formula) -> bool {
-    let units: HashSet<Lit> = formula.clauses().filter(|c| c.len() == 1).map(|c| c[0]).collect();
-    let clash = units.iter().any(|&lit| units.contains(&!lit));
-    if !truth {
-        return clash || formula.clauses().any(<[Lit]>::is_empty);
-    }
-    let existential = formula.prefix.iter().all(|block| block.quantifier == Quantifier::Exists);
-    !clash && existential && formula.clauses().all(|clause| clause.len() == 1)
-}
-
-/// A formula up to the order of its clauses and literals, gaps in its numbering, and empty blocks.
-#[derive(PartialEq)]
-struct Shape {
-    clauses: Vec<Vec<Lit>>,
-    /// For each variable the number of its block, and whether that is universal.
-    blocks: Vec<(usize, bool)>,
-    counts: (usize, usize, usize),
-}
-
-impl Shape {
-    fn of<'a>(clauses: impl Iterator<Item = &'a [Lit]>, levels: &HashMap<Var, u32>) -> Shape {
-        let mut clauses: Vec<Vec<Lit>> = clauses.map(<[Lit]>::to_vec).collect();
-        clauses.retain_mut(matrix::normalise);
-        let mut vars: Vec<Var> = clauses.iter().flatten().map(|lit| lit.var()).collect();
-        let literals = vars.len();
-        vars.sort_unstable();
-        vars.dedup();
-        let ranks: HashMap<Var, Var> =
-            vars.iter().copied().zip((1..).map(Var::from_index)).collect();
-        clauses
-            .iter_mut()
-            .flatten()
-            .for_each(|lit| *lit = ranks[&lit.var()].lit(lit.is_positive()));
-        clauses.sort_unstable();
-        let levels: Vec<u32> =
-            vars.iter().map(|var| levels.get(var).copied().unwrap_or(0)).collect();
-        // A new block starts only where the quantifier changes among the levels that are in use.
-        let mut starts = levels.clone();
-        starts.sort_unstable();
-        starts.dedup_by_key(|level| *level % 2);
-        let block = |&level: &u32| (starts.partition_point(|&s| s <= level), level % 2 == 1);
-        let counts = (clauses.len(), literals, vars.len());
-        Shape { clauses, blocks: levels.iter().map(block).collect(), counts }
-    }
-
-    fn is_reached(&self, checker: &Checker) -> bool {
-        checker.matrix.counts() == self.counts
-            && *self == Shape::of(checker.matrix.clauses(), &checker.prefix.levels())
-    }
 }

@@ -68,10 +68,6 @@ impl Prefix {
         !self.is_universal(lit) && self.level(lit) > self.level(universal)
     }
 
-    pub fn levels(&self) -> HashMap<Var, u32> {
-        (0..).map(Var::from_index).zip(self.levels.iter().copied()).collect()
-    }
-
     /// The deepest level that is outer to a pivot. Blocks whose variables occur nowhere do not count.
     pub fn reach(&self, pivot: Lit) -> u32 {
         let level = self.level(pivot);
