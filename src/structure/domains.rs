@@ -12,7 +12,7 @@ use super::graph::Graph;
 use super::{literal, node};
 use crate::budget::{Budget, Patience, cost};
 use crate::formula::{HashMap, Lit, Var};
-use crate::store::{ClauseId, Database, FEWEST_VALUES, Propagator};
+use crate::store::{ClauseId, Database, FEWEST_VALUES, Lists, Propagator};
 use crate::tunables::Tunables;
 
 /// A clause of existential literals of one block, read as a variable with those values.
@@ -69,13 +69,15 @@ impl Domains {
         if candidates.is_empty() {
             return Domains::default();
         }
-        let mut holders: HashMap<Var, Vec<usize>> = HashMap::default();
+        let mut rooms = vec![0; db.var_limit()];
+        candidates.iter().flat_map(|c| &c.values).for_each(|lit| rooms[lit.var().index()] += 1);
+        let mut holders = Lists::with_room(rooms.into_iter(), 0);
         for (at, candidate) in candidates.iter().enumerate() {
             budget.spend(cost::LOOK_UP * candidate.values.len());
-            candidate.values.iter().for_each(|lit| holders.entry(lit.var()).or_default().push(at));
+            candidate.values.iter().for_each(|lit| holders.push(lit.var().index(), at));
         }
         let crossing =
-            |at: usize| candidates[at].values.iter().flat_map(|lit| &holders[&lit.var()]);
+            |at: usize| candidates[at].values.iter().flat_map(|lit| &holders[lit.var().index()]);
         let (mut open, mut parallels) = (vec![true; candidates.len()], vec![0; candidates.len()]);
         let priority =
             |at: usize, parallels: usize| (candidates[at].values.len(), parallels, Reverse(at));
@@ -219,9 +221,11 @@ impl Prober<'_> {
         values.dedup();
         // A value implies more than its binary clauses say only if one leads to a short clause.
         let leads_on = |lit: Lit, budget: &mut Budget| {
-            let first_short = db.occurrences(lit).position(|id| db.len(id) <= 3);
-            budget.spend(cost::skim(first_short.unwrap_or(db.count(lit))));
-            db.count(lit) > 1 && first_short.is_some()
+            db.count(lit) > 1 && {
+                let first_short = db.occurrences(lit).position(|id| db.len(id) <= 3);
+                budget.spend(cost::skim(first_short.unwrap_or(db.count(lit))));
+                first_short.is_some()
+            }
         };
         for &value in &values {
             let excluded = self.direct.neighbours(node(value));

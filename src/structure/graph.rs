@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::budget::{Budget, Limits, Patience};
+use crate::store::Lists;
 
 /// The steps of one search in a list of neighbours.
 const SEARCH: usize = 3;
@@ -17,23 +18,21 @@ pub struct Graph {
 impl Graph {
     /// Edges may be repeated, but may not be loops. There is no graph if the run has to end first.
     pub fn new(nodes: usize, edges: &[[u32; 2]], limits: &Limits) -> Option<Graph> {
-        let mut starts = vec![0u32; nodes + 1];
-        edges.iter().flatten().for_each(|&node| starts[node as usize + 1] += 1);
-        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
-        let (mut unsorted, mut ends) = (vec![0; 2 * edges.len()], starts.clone());
+        let mut degrees = vec![0; nodes];
+        edges.iter().flatten().for_each(|&node| degrees[node as usize] += 1);
+        let mut lists = Lists::with_room(degrees.into_iter(), 0);
+        let mut filler = lists.filler();
         for &[a, b] in limits.watch(edges) {
             debug_assert_ne!(a, b);
-            for (from, to) in [(a, b), (b, a)] {
-                unsorted[ends[from as usize] as usize] = to;
-                ends[from as usize] += 1;
-            }
+            filler.push(a as usize, b);
+            filler.push(b as usize, a);
         }
+        drop(filler);
         limits.go_on()?;
-        let mut graph = Graph { starts: vec![0], neighbours: Vec::with_capacity(unsorted.len()) };
-        for range in limits.watch(starts.windows(2)) {
-            let list = &mut unsorted[range[0] as usize..range[1] as usize];
-            list.sort_unstable();
-            graph.neighbours.extend(list.chunk_by(u32::eq).map(|run| run[0]));
+        let mut graph = Graph { starts: vec![0], neighbours: Vec::with_capacity(2 * edges.len()) };
+        for node in limits.watch(0..nodes) {
+            lists[node].sort_unstable();
+            graph.neighbours.extend(lists[node].chunk_by(u32::eq).map(|run| run[0]));
             graph.starts.push(graph.neighbours.len() as u32);
         }
         limits.go_on().map(|()| graph)

@@ -24,7 +24,7 @@ pub fn run(store: &mut Store, budget: &mut Budget) {
     let lits = store.vars().flat_map(|var| [var.lit(true), var.lit(false)]);
     let changed = |lit| store.is_unseen(reader, lit);
     let mut pivots: Vec<Lit> = lits.filter(|&lit| changed(lit) || changed(!lit)).collect();
-    pivots.sort_by_key(|&lit| store.count(!lit));
+    pivots.sort_by_cached_key(|&lit| store.count(!lit));
     let mut queued = vec![false; store.lit_limit()];
     pivots.iter().for_each(|lit| queued[lit.index()] = true);
     let mut queue = VecDeque::from(pivots);
