@@ -7,6 +7,7 @@ import pytest
 from conftest import script, tool
 from toolkit.differential import case, strict, truth_table
 from toolkit.differential.oracle import Oracle, restricted
+from toolkit.differential.resident import Resident
 from toolkit.differential.shrink import shrink
 
 # Sets out, map and proof to the files that the command line names.
@@ -133,3 +134,18 @@ def test_shrinking_reaches_a_minimal_case():
 def test_output_that_some_solver_refuses_is_malformed(text, rule):
     with pytest.raises(ValueError, match=rule):
         strict.parse(text, quantified=True)
+
+
+def test_a_resident_process_is_replaced_after_a_crash_or_a_hang(tmp_path):
+    body = """while read -r word; do echo "$word $$"; echo to stderr >&2
+    case $word in crash) kill -SEGV $$;; usage) exit 2;; hang) exec sleep 60;; esac
+    printf '\\12' >&3; done"""
+    resident = Resident(str(script(tmp_path / "mock", body)))
+    words = ("a-longer-word", "short", "crash", "usage", "hang", "again")
+    ends = [resident.run([word], 1 if word == "hang" else 30) for word in words]
+    resident.stop()
+    assert [end.status for end in ends] == [10, 10, -11, 2, None, 10]
+    assert {end.stderr for end in ends} == {"to stderr\n"}
+    said, processes = zip(*(end.stdout.split() for end in ends), strict=True)
+    assert said == words
+    assert [processes.index(process) for process in processes] == [0, 0, 0, 3, 4, 5]

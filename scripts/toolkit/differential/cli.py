@@ -22,6 +22,7 @@ from toolkit.differential import trial
 from toolkit.differential.case import Case
 from toolkit.differential.fault import FaultError
 from toolkit.differential.oracle import NoAnswerError, Oracle
+from toolkit.differential.resident import Resident
 from toolkit.differential.shrink import shrink
 from toolkit.differential.trial import Trial
 from toolkit.errors import ToolError, find_program, positive_float, positive_int
@@ -44,6 +45,7 @@ class _Tester:
     most_faults: int
     time_limit: float
     ace: Path | None
+    resident: Resident | None
 
     def batch(self, seeds: range) -> tuple[Counter[str], list[str]]:
         """The counts, and a line about each fault."""
@@ -58,13 +60,20 @@ class _Tester:
                     faults.append(self._save(oracle, case, fault))
                     if len(faults) == self.most_faults:
                         break
+        # Each command leaves its signal handlers behind, so a process does not serve for long.
+        if self.resident:
+            self.resident.stop()
         return counts, faults
+
+    def _run(self, words: list[str], seconds: float) -> spawn.Finished:
+        run = self.resident.run if self.resident else spawn.run
+        return run([self.prejudge, *words], seconds)
 
     def _fault(
         self, oracle: Oracle, case: Case, counts: Counter[str], seconds: float
     ) -> FaultError | None:
         try:
-            Trial(self.prejudge, oracle, case, counts, seconds).run()
+            Trial(self._run, oracle, case, counts, seconds).run()
         except NoAnswerError as error:
             counts[f"unjudged: {error}"] += 1
         except FaultError as fault:
@@ -177,8 +186,11 @@ def main() -> int:
     add("--max-faults", type=positive_int, default=10, metavar="N", help="stop after this many")
     add("--time-limit", type=positive_float, default=20, metavar="SECONDS", help="then it hangs")
     add("--ace", type=Path, metavar="JAR", help="have the official checker see XCSP3 answers too")
+    add("--resident", metavar="PATH", help="run the commands in this build of scripts/resident.rs")
     arguments = parser.parse_args()
     prejudge = find_program(arguments.prejudge, "run `cargo build --release`, or give --prejudge")
+    advice = "run `cargo build --release --example resident`"
+    resident = Resident(find_program(arguments.resident, advice)) if arguments.resident else None
     cadical, depqbf = (find_program(name, "install it") for name in ("cadical", "depqbf"))
     if not importlib.util.find_spec("pyganak"):
         raise ToolError("Ganak is missing: run `pip install -r scripts/requirements-dev.txt`")
@@ -195,6 +207,7 @@ def main() -> int:
             arguments.max_faults,
             arguments.time_limit,
             arguments.ace,
+            resident,
         )
         counts, faults = _test(tester, arguments.seeds, arguments.jobs)
     return _summarise(counts, passes, faults, is_replay=len(arguments.seeds) == 1)

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from random import Random
 
@@ -22,6 +23,9 @@ _FUNCTIONS_EVERY = 3
 _COUNT_EVERY = 3
 _CONSTRAINTS_EVERY = 8
 
+# Runs prejudge with these arguments, for at most so many seconds.
+Runner = Callable[[list[str], float], spawn.Finished]
+
 
 def arguments(case: Case, folder: Path) -> list[str]:
     """What follows `prejudge` on the command line, for files in `folder`."""
@@ -40,7 +44,7 @@ class Trial:
     """`counts` gathers what was checked, and as "pass NAME" the passes that changed something."""
 
     def __init__(
-        self, prejudge: str, oracle: Oracle, case: Case, counts: Counter[str], seconds: float
+        self, prejudge: Runner, oracle: Oracle, case: Case, counts: Counter[str], seconds: float
     ) -> None:
         self.seconds = seconds
         self.prejudge, self.oracle, self.case, self.counts = prejudge, oracle, case, counts
@@ -98,7 +102,7 @@ class Trial:
             self.counts["XCSP3 and OPB problems compared"] += 1
 
     def _call(self, step: str, words: list[str], accepted: tuple[int, ...]) -> spawn.Finished:
-        finished = spawn.run([self.prejudge, step, *words], self.seconds)
+        finished = self.prejudge([step, *words], self.seconds)
         if finished.status is None:
             raise FaultError(f"{step} hangs", f"no end after {self.seconds:g} s")
         if finished.status not in accepted:
