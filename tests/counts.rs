@@ -267,6 +267,21 @@ fn what_a_solvers_plan_refutes_has_the_count_0() {
 }
 
 #[test]
+fn a_sample_with_no_variable_of_the_input_extends() {
+    // Both shown variables are constants. Taking the first literal of each clause finds no model.
+    let formula = "c p show 2 6 0\np cnf 8 6\n-6 0\n7 4 0\n2 0\n8 5 0\n-5 -7 0\n7 -4 0\n";
+    let weighted = format!("c p weight 2 0.25 0\nc p weight -2 0.75 0\n{formula}");
+    for (text, support) in [(formula, "0"), (&weighted, "7 0")] {
+        let folder = Folder::with("f", text);
+        let output = folder.expect(0, "--passes units --for sampler --map m f");
+        assert!(output.contains(&format!("c p show {support}\n")), "{output}");
+        let model = folder.run("extend m", format!("{support}\n")).exits(10);
+        assert!(model.contains(" 2 ") && model.ends_with(" -5 -6 7 8 0\n"), "{model}");
+        folder.run("extend m", "s SATISFIABLE\n").fails(1, "gives no model");
+    }
+}
+
+#[test]
 fn an_outside_counter_gets_the_rest_and_a_stated_factor_is_applied_once() {
     let folder = Folder::with("f.cnf", "p cnf 3 2\nc MUST MULTIPLY BY 5\n1 2 0\n-1 3 0\n");
     let said = folder.expect(10, "count -q --passes none --solver 'prejudge count' f.cnf");

@@ -64,13 +64,20 @@ impl Map {
         let checked = occurring(&self.checks.lits, Var::MAX as usize);
         let needed: Vec<Var> = checked.iter().filter_map(|&var| self.output_var(var)).collect();
         let (name, mut count, mut solver) = (output.name().to_owned(), 0u64, None);
-        solution::read_several(output, self.quantified, &needed, &mut |theirs| {
-            count += 1;
-            let answer = self.extend_part(theirs, &checked, &mut solver);
-            each(&answer.map_err(|error| match count {
-                1 => Error::invalid(format!("{name}: {error}")),
-                _ => Error::invalid(format!("{name}: model {count}: {error}")),
-            })?)
+        solution::read_several(output, self.quantified, &needed, &mut |theirs, times| {
+            // A lone 0 is a sample of an empty projection. A verdict with no list of values is none.
+            let answer = match times.is_none() && theirs.assignment.is_empty() {
+                true => self.extend(&theirs),
+                false => self.extend_part(&theirs, &checked, &mut solver),
+            };
+            let answer = answer.map_err(|error| match count {
+                0 => Error::invalid(format!("{name}: {error}")),
+                _ => Error::invalid(format!("{name}: model {}: {error}", count + 1)),
+            })?;
+            (0..times.unwrap_or(1)).try_for_each(|_| {
+                count += 1;
+                each(&answer)
+            })
         })
     }
 
@@ -101,8 +108,7 @@ impl Map {
         let values = self.values_of(&part.assignment).ok()?;
         let given = vars.iter().filter_map(|var| Some(var.lit(*values.get(var)?)));
         let given: Vec<Lit> = given.collect();
-        let is_part = !values.is_empty() && given.len() < vars.len();
-        if self.quantified || part.verdict != Verdict::True || !is_part {
+        if self.quantified || part.verdict != Verdict::True || given.len() == vars.len() {
             return None;
         }
         let solver = solver.get_or_insert_with(|| Kept::new(vars.iter().copied()));

@@ -59,7 +59,8 @@ def check(case: Case, oracle: Oracle, call: Call) -> None:
     if truth:
         # A sampler prints the values of the support alone.
         model = set(found.values)
-        sample = [v if v in model else -v for v in output.shown or []] or sorted(model)
+        support = range(1, output.formula.variables + 1) if output.shown is None else output.shown
+        sample = [v if v in model else -v for v in support]
         (solution := oracle.scratch / "solution").write_text(f"s SATISFIABLE\nv {line(sample)}")
         values = set(values_in(call("extend", [str(way_back), str(solution)], (10,)).stdout))
         if any(values.isdisjoint(clause) for clause in task.formula.clauses):

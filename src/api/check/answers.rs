@@ -50,7 +50,7 @@ fn read(formula: &Formula, file: Source) -> Result<Vec<Answer>> {
     let mut needed = occurring(&formula.clauses.lits, formula.var_count() as usize);
     needed.retain(|var| var.number() <= formula.own_var_count());
     let mut answers = Vec::new();
-    solution::read_counted(file, formula.is_quantified(), &needed, &mut |answer, _| {
+    solution::read_several(file, formula.is_quantified(), &needed, &mut |answer, _| {
         answers.push(answer);
         Ok(())
     })?;

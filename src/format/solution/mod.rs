@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::formula::{Answer, HashSet, Lit, Var, Verdict};
 use colour::{Filter, Uncoloured};
 pub use named::read_named;
-pub use several::{read_counted, read_several};
+pub use several::read_several;
 
 /// The most characters on a `v` line.
 const LINE: usize = 78;

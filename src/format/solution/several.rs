@@ -10,7 +10,7 @@ use crate::formula::{Answer, Lit, Var, Verdict};
 
 struct Splitter<'a> {
     reader: Reader,
-    each: &'a mut dyn FnMut(Answer, u64) -> Result<()>,
+    each: &'a mut dyn FnMut(Answer, Option<u64>) -> Result<()>,
     /// The variables that a model with no final 0 has to cover.
     needed: &'a [Var],
     is_for_qbf: bool,
@@ -19,23 +19,13 @@ struct Splitter<'a> {
     is_log: bool,
 }
 
-/// Hands each model or move to `each` as soon as it is read, or else the verdict alone.
+/// Hands each model or move to `each` as soon as it is read, or else the verdict alone. A model that ends
+/// with a 0 comes with the number of times that it was drawn.
 pub fn read_several(
     source: Source,
     is_for_qbf: bool,
     needed: &[Var],
-    each: &mut dyn FnMut(&Answer) -> Result<()>,
-) -> Result<()> {
-    let mut repeat = |answer, times| (0..times).try_for_each(|_| each(&answer));
-    read_counted(source, is_for_qbf, needed, &mut repeat)
-}
-
-/// Like [`read_several`], but a sample comes once, with the number of times that it was drawn.
-pub fn read_counted(
-    source: Source,
-    is_for_qbf: bool,
-    needed: &[Var],
-    each: &mut dyn FnMut(Answer, u64) -> Result<()>,
+    each: &mut dyn FnMut(Answer, Option<u64>) -> Result<()>,
 ) -> Result<()> {
     let mut reader = Reader::new(source);
     if is_for_qbf {
@@ -54,7 +44,7 @@ pub fn read_counted(
         }
         last.verdict.get_or_insert(Verdict::True);
     }
-    each(last.into_answer(needed.iter().copied())?, 1)
+    each(last.into_answer(needed.iter().copied())?, None)
 }
 
 impl Splitter<'_> {
@@ -128,7 +118,7 @@ impl Splitter<'_> {
         // An enumerator goes on to say that what is left is unsatisfiable, or that it gave up.
         (solution.verdict, self.has_answered) = (None, true);
         let answer = Answer::new(Verdict::True, std::mem::take(&mut solution.assignment));
-        (self.each)(answer, times)
+        (self.each)(answer, Some(times))
     }
 
     /// Hands over the values so far, if they have their verdict, since other values follow.
@@ -141,6 +131,6 @@ impl Splitter<'_> {
         solution.end = (scanner.name().to_owned(), scanner.place().0, scanner.place().1);
         solution.ensure_whole(self.needed.iter().copied())?;
         (solution.is_open, self.has_answered) = (false, true);
-        (self.each)(Answer::new(verdict, std::mem::take(&mut solution.assignment)), 1)
+        (self.each)(Answer::new(verdict, std::mem::take(&mut solution.assignment)), None)
     }
 }

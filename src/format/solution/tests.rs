@@ -104,10 +104,16 @@ fn what_is_written_reads_back() {
 fn parse_several(text: &str, is_for_qbf: bool) -> Result<String> {
     let needed: Vec<Var> = (1..=2).filter_map(Var::new).collect();
     let mut answers = String::new();
-    read_several(Source::from_bytes("solution", text), is_for_qbf, &needed, &mut |answer| {
-        answers += &format!("{:?}{:?}", answer.verdict, answer.assignment);
-        Ok(())
-    })?;
+    read_several(
+        Source::from_bytes("solution", text),
+        is_for_qbf,
+        &needed,
+        &mut |answer, times| {
+            let text = format!("{:?}{:?}", answer.verdict, answer.assignment);
+            answers += &text.repeat(times.unwrap_or(1) as usize);
+            Ok(())
+        },
+    )?;
     Ok(answers)
 }
 
